@@ -1,0 +1,1 @@
+"""Devices, recording and control of a hand."""

@@ -1,0 +1,18 @@
+"""Names for the types that the packages share."""
+
+from collections.abc import Callable
+from os import PathLike
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Words: TypeAlias = NDArray[np.uint64]
+Labels: TypeAlias = NDArray[Any]
+AnyPath: TypeAlias = str | PathLike[str]
+
+#: Called with the share of the work that is done, 0 to 1. It may raise ``ieit.Canceled``.
+Progress: TypeAlias = Callable[[float], None]

@@ -1,0 +1,1 @@
+"""Recordings, data sets, file readers, public sets and the local library."""

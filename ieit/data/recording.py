@@ -1,0 +1,167 @@
+"""A signal as it was recorded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ieit._checks import check_positive
+from ieit._types import Floats, Ints, Labels
+from ieit.errors import DataError
+from ieit.i18n import _
+
+
+class Segment(NamedTuple):
+    """A stretch of samples, ``start`` up to but not including ``stop``, with one label."""
+
+    start: int
+    stop: int
+    label: str
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Recording:
+    """Evenly spaced samples from one person in one sitting.
+
+    Parameters
+    ----------
+    samples : array of shape (n, channels)
+        A lost sample is a row of NaN, so that time is always ``index / rate``.
+    rate : float
+        Samples per second.
+    channels : sequence of str, optional
+        Channel names.
+    labels : str or array of shape (n,), optional
+        The gesture at each sample, kept as text. An empty label means none.
+    trials : array of shape (n,), optional
+        Whole numbers that tell repetitions apart. Without them, each unbroken stretch of one
+        label is a trial.
+
+    Examples
+    --------
+    >>> Recording(np.zeros((4, 2)), rate=2, labels=["rest", "rest", "fist", "fist"]).segments()
+    [Segment(start=0, stop=2, label='rest'), Segment(start=2, stop=4, label='fist')]
+    """
+
+    samples: Floats
+    rate: float
+    channels: tuple[str, ...]
+    labels: Labels | None
+    trials: Ints | None
+    name: str
+    unit: str
+    person: str
+    sitting: str
+    simulated: bool
+
+    def __init__(
+        self,
+        samples: ArrayLike,
+        rate: float,
+        channels: Sequence[str] | None = None,
+        labels: ArrayLike | None = None,
+        *,
+        trials: ArrayLike | None = None,
+        name: str = "",
+        unit: str = "",
+        person: str = "",
+        sitting: str = "",
+        simulated: bool = False,
+    ) -> None:
+        signal = _as_samples(samples)
+        count = len(signal)
+        vars(self).update(
+            samples=signal,
+            rate=check_positive("rate", rate),
+            channels=channel_names(channels, signal.shape[1]),
+            labels=None if labels is None else one_per_row("labels", labels, count, str),
+            trials=None if trials is None else one_per_row("trials", trials, count, np.int64),
+            name=name,
+            unit=unit,
+            person=person,
+            sitting=sitting,
+            simulated=simulated,
+        )
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    def __repr__(self) -> str:
+        kind = "Simulated recording" if self.simulated else "Recording"
+        return (
+            f"<{kind} {self.name!r}: {len(self.channels)} channels, {self.duration:.1f} s "
+            f"at {self.rate:g} Hz, {len(self.classes)} gestures>"
+        )
+
+    @property
+    def duration(self) -> float:
+        """Length in seconds."""
+        return len(self) / self.rate
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """The gestures, in the order in which they first appear."""
+        return tuple(dict.fromkeys(part.label for part in self.segments() if part.label))
+
+    @property
+    def gaps(self) -> list[tuple[int, int]]:
+        """``(start, stop)`` of each stretch of lost samples."""
+        lost = np.isnan(self.samples).any(axis=1)
+        edges = np.flatnonzero(np.diff(lost, prepend=False, append=False)).tolist()
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
+    def segments(self) -> list[Segment]:
+        """Cut wherever the label or the trial changes."""
+        if not len(self):
+            return []
+        changes = np.zeros(len(self) - 1, dtype=bool)
+        for marks in (self.labels, self.trials):
+            if marks is not None:
+                changes |= marks[1:] != marks[:-1]
+        cuts = [0, *(np.flatnonzero(changes) + 1).tolist(), len(self)]
+        return [
+            Segment(start, stop, "" if self.labels is None else str(self.labels[start]))
+            for start, stop in pairwise(cuts)
+        ]
+
+
+def _as_samples(samples: ArrayLike) -> Floats:
+    try:
+        signal = np.asarray(samples, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise DataError(_("Samples must be numbers: {reason}").format(reason=error)) from error
+    if signal.ndim == 1:
+        signal = signal[:, np.newaxis]
+    if signal.ndim != 2 or not signal.shape[1]:
+        raise DataError(
+            _("Samples must have the shape (n, channels); got {shape}.").format(shape=signal.shape)
+        )
+    return signal
+
+
+def channel_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    """``names`` checked against the channel count, or ch1, ch2 and so on."""
+    if names is None:
+        return tuple(f"ch{number}" for number in range(1, count + 1))
+    if len(names) != count:
+        raise DataError(
+            _("There are {count} channels but {names} channel names.").format(
+                count=count, names=len(names)
+            )
+        )
+    return tuple(map(str, names))
+
+
+def one_per_row(name: str, values: ArrayLike, count: int, dtype: type) -> NDArray[Any]:
+    """``values`` as a column of ``count`` rows; a single value serves every row."""
+    try:
+        return np.broadcast_to(np.asarray(values).astype(dtype, copy=False), count)
+    except (TypeError, ValueError) as error:
+        raise DataError(
+            _("{name} must be one value, or one for each of the {count} rows: {reason}").format(
+                name=name, count=count, reason=error
+            )
+        ) from error

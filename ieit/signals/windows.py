@@ -1,0 +1,52 @@
+"""Cutting a signal into windows."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from ieit._checks import check_count
+from ieit._types import Floats
+from ieit.errors import DataError
+from ieit.i18n import _
+
+
+def sliding_windows(samples: ArrayLike, size: int, step: int) -> Floats:
+    """View ``(n, channels)`` samples as ``(windows, channels, size)``, without copying.
+
+    >>> sliding_windows(np.arange(5.0).reshape(5, 1), size=3, step=2)[:, 0]
+    array([[0., 1., 2.],
+           [2., 3., 4.]])
+    """
+    signal = np.asarray(samples, dtype=np.float64)
+    size, step = check_count("size", size), check_count("step", step)
+    if signal.ndim != 2:
+        raise DataError(
+            _("Samples must have the shape (n, channels); got {shape}.").format(shape=signal.shape)
+        )
+    if len(signal) < size:
+        return np.empty((0, signal.shape[1], size))
+    return sliding_window_view(signal, size, axis=0)[::step]
+
+
+def as_windows(windows: ArrayLike) -> Floats:
+    """Check that ``windows`` is a finite ``(n, channels, samples)`` array, and return it."""
+    try:
+        array = np.ascontiguousarray(windows, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise DataError(
+            _("Windows must be numbers, and all of one size: {reason}").format(reason=error)
+        ) from error
+    if array.ndim != 3 or 0 in array.shape:
+        raise DataError(
+            _("Windows must have the shape (n, channels, samples); got {shape}.").format(
+                shape=array.shape
+            )
+        )
+    if not np.isfinite(array).all():
+        window, channel, _sample = np.argwhere(~np.isfinite(array))[0]
+        raise DataError(
+            _("Window {window} holds NaN or infinity in channel {channel}.").format(
+                window=window, channel=channel
+            )
+        )
+    return array
