@@ -1,0 +1,35 @@
+"""Downloads that are kept in the cache folder."""
+
+from pathlib import Path
+
+from ieit.errors import FileError
+from ieit.i18n import _
+
+_PATIENCE = 20  # seconds of silence from the server
+
+
+def fetch(url: str, target: Path, advice: str, sha256: str | None = None) -> Path:
+    """Download ``url`` unless ``target`` already holds it. ``advice`` says what to do offline."""
+    import pooch
+
+    logger = pooch.get_logger()
+    level = logger.level
+    logger.setLevel("WARNING")
+    try:
+        downloader = pooch.HTTPDownloader(timeout=_PATIENCE)
+        pooch.retrieve(url, sha256, target.name, target.parent, downloader=downloader)
+    except ValueError as error:
+        raise FileError(
+            _("The download of {url} does not match its checksum. {advice}").format(
+                url=url, advice=advice
+            )
+        ) from error
+    except OSError as error:
+        raise FileError(
+            _("Cannot download {url} ({reason}). {advice}").format(
+                url=url, reason=error.strerror or type(error).__name__, advice=advice
+            )
+        ) from error
+    finally:
+        logger.setLevel(level)
+    return target
