@@ -1,0 +1,111 @@
+"""The script of a guided recording. Its clock is the count of samples."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ieit._checks import check_count, check_number, check_positive
+from ieit._types import Floats
+from ieit.errors import ParameterError
+from ieit.i18n import _
+from ieit_hardware.prompts import Prompt, check_gestures
+
+
+@dataclass(frozen=True)
+class Script:
+    """Each gesture in turn, ``repetitions`` times over. All durations are in seconds.
+
+    A trial is a ``countdown``, then the gesture for ``settle`` + ``hold``, then a ``rest``. Only
+    the ``hold`` is labeled, since the hand is still on its way before that. For the recognizer to
+    know a relaxed arm, list ``"rest"`` among the gestures.
+    """
+
+    gestures: Sequence[str] = ("rest", "fist", "open", "pinch")
+    repetitions: int = 3
+    hold: float = 3.0
+    rest: float = 1.0
+    countdown: float = 2.0
+    settle: float = 0.7
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gestures", check_gestures(self.gestures))
+        check_count("repetitions", self.repetitions)
+        check_positive("hold", self.hold)
+        for name in ("rest", "countdown", "settle"):
+            check_number(name, getattr(self, name), 0)
+
+    @property
+    def trials(self) -> tuple[str, ...]:
+        """The gesture of each trial."""
+        return tuple(self.gestures) * self.repetitions
+
+    @property
+    def duration(self) -> float:
+        return len(self.trials) * (self.countdown + self.settle + self.hold + self.rest)
+
+
+class Guide:
+    """Follows a script through the samples and labels them. Lost samples take no time."""
+
+    def __init__(self, script: Script, rate: float) -> None:
+        self._gestures, self._rate = script.trials, rate
+        lengths = [script.countdown, script.settle, max(script.hold, 1 / rate), script.rest]
+        # Where the countdown, the settling, the hold and the rest end within a trial.
+        self._ends: list[int] = np.cumsum([round(part * rate) for part in lengths]).tolist()
+        self._waiting = deque(range(1, len(self._gestures) + 1))
+        self._done: list[int] = []
+        self._elapsed = 0
+
+    @property
+    def prompt(self) -> Prompt:
+        total = len(self._gestures)
+        if not self._waiting:
+            return Prompt("done", "", 0.0, total, total)
+        trial = self._waiting[0]
+        gesture = self._gestures[trial - 1]
+        countdown, _settle, hold, rest = ((end - self._elapsed) / self._rate for end in self._ends)
+        if countdown > 0:
+            return Prompt("countdown", gesture, countdown, trial, total)
+        if hold > 0:
+            return Prompt("hold", gesture, hold, trial, total)
+        return Prompt("rest", gesture, rest, trial, total)
+
+    def label(self, samples: Floats) -> Iterator[tuple[Floats, str, int]]:
+        """Cut ``samples`` into ``(samples, label, trial)``, up to the end of the script."""
+        while len(samples) and self._waiting:
+            end = next(end for end in self._ends if end > self._elapsed)
+            arrived = np.cumsum(np.isfinite(samples).all(axis=1))
+            count = min(len(samples), int(np.searchsorted(arrived, end - self._elapsed)) + 1)
+            trial = self._waiting[0]
+            if self._ends[1] <= self._elapsed < self._ends[2]:
+                yield samples[:count], self._gestures[trial - 1], trial
+            else:
+                yield samples[:count], "", 0
+            samples = samples[count:]
+            self._elapsed += int(arrived[count - 1])
+            if self._elapsed == self._ends[-1]:
+                self._done.append(self._waiting.popleft())
+                self._elapsed = 0
+
+    def redo(self, trial: int | None = None) -> list[int]:
+        """Make ``trial`` the next one; by default, the one that was held last.
+
+        Returns the trials whose labels must be withdrawn: that one, and one that it cut short.
+        """
+        phase = self.prompt.phase
+        held = self._done + ([self._waiting[0]] if phase in ("hold", "rest") else [])
+        if not held or (trial is not None and trial not in held):
+            raise ParameterError(_("That trial has not been recorded yet, so it cannot be redone."))
+        trial = held[-1] if trial is None else trial
+        withdrawn = {trial}
+        if phase == "hold":
+            withdrawn.add(self._waiting[0])
+        elif phase == "rest":
+            self._done.append(self._waiting.popleft())
+        if trial in self._done:
+            self._done.remove(trial)
+            self._waiting.appendleft(trial)
+        self._elapsed = 0
+        return sorted(withdrawn)

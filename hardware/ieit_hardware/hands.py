@@ -1,0 +1,127 @@
+"""The drawn hand and the serial hand."""
+
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from time import monotonic
+from typing import Self
+
+import numpy as np
+
+from ieit.errors import ParameterError
+from ieit.i18n import _
+from ieit_hardware.devices import Device, open_device
+from ieit_hardware.errors import DeviceError
+from ieit_hardware.grips import RELAXED, Grip, as_grip
+from ieit_hardware.protocols.framed import command_frame
+from ieit_hardware.serial_source import SerialSource
+
+_TRAVEL_SECONDS = 0.51  # from straight to closed, as in the firmware
+_REPEAT_SECONDS = 0.05  # the firmware stops the fingers after 0.25 s without a command
+
+
+class Hand:
+    """A virtual hand: draw its :attr:`position`. Subclass it to drive a hand of your own."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._start = self._target = RELAXED
+        self._started_at = monotonic()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def target(self) -> Grip:
+        """Where the fingers are going."""
+        return self._target
+
+    @property
+    def position(self) -> Grip:
+        """Where the fingers are now, reckoned from the commands and the time."""
+        with self._lock:
+            reach = (monotonic() - self._started_at) / _TRAVEL_SECONDS
+            start = np.array(self._start)
+            return Grip(*np.clip(self._target, start - reach, start + reach).tolist())
+
+    def move(self, grip: Iterable[float]) -> None:
+        """Start toward ``grip``, and return at once."""
+        self._head_for(as_grip(grip))
+
+    def hold(self) -> None:
+        """Stop the fingers where they are."""
+        self._head_for(None)
+
+    def close(self) -> None:
+        self.hold()
+
+    def _head_for(self, target: Grip | None) -> None:
+        with self._lock:
+            self._start = self.position
+            self._target, self._started_at = target or self._start, monotonic()
+
+
+class SerialHand(Hand):
+    """Five servos on a board with ieit's firmware.
+
+    ``board`` is the open device that also samples, or the port of a second board. While the board
+    is unreachable, :meth:`move` raises :class:`DeviceError`; it is not made up for later.
+    """
+
+    def __init__(self, board: Device | str) -> None:
+        super().__init__()
+        self._owns_device = not isinstance(board, Device)
+        self.device = board if isinstance(board, Device) else open_device(board, "ieit")
+        source = self.device._source
+        if not isinstance(source, SerialSource) or source.protocol != "ieit":
+            raise ParameterError(
+                _(
+                    "{name} cannot move a hand. That takes a board with ieit's firmware, opened "
+                    "with the protocol 'ieit'."
+                ).format(name=self.device.name)
+            )
+        self._source = source
+        self._command: bytes | None = None
+        self._connection = source.connections
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._repeat, name="ieit hand", daemon=True)
+        self._thread.start()
+
+    def move(self, grip: Iterable[float]) -> None:
+        checked = as_grip(grip)
+        with self._lock:
+            if self._closing.is_set():
+                raise DeviceError(_("{name} is closed. Open it again.").format(name=_("The hand")))
+            if self.device.error:
+                raise self.device.error
+            self._source.send(command := command_frame(checked))
+            self._command, self._connection = command, self._source.connections
+            super().move(checked)
+
+    def hold(self) -> None:
+        with self._lock:
+            self._command = None
+            super().hold()
+            with suppress(DeviceError):  # a board that hears nothing holds still by itself
+                self._source.send(command_frame(None))
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+        self.hold()
+        if self._owns_device:
+            self.device.close()
+
+    def _repeat(self) -> None:
+        while not self._closing.wait(_REPEAT_SECONDS):
+            with self._lock:
+                try:
+                    if self._command and self._connection != self._source.connections:
+                        self.hold()  # the board has restarted, and the command is out of date
+                    elif self._command:
+                        self._source.send(self._command)
+                except DeviceError:
+                    self.hold()
