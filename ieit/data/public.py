@@ -26,7 +26,7 @@ UCI_PEOPLE = (
     *("male_day_1", "male_day_2", "male_day_3"),
 )
 UCI_URL = "https://archive.ics.uci.edu/static/public/313/semg+for+basic+hand+movements.zip"
-_UCI_GRASPS = ("cyl", "hook", "tip", "palm", "spher", "lat")
+UCI_GRASPS = ("cyl", "hook", "tip", "palm", "spher", "lat")
 
 
 def load_sample(sitting: str = "rr_s1") -> Recording:
@@ -106,8 +106,10 @@ def load_uci(
     check_option("person", person, UCI_PEOPLE)
     name = f"{person}.mat"
     if source is None:
-        content = _stored_uci(name) or _download_uci(name, download)
-    elif not (content := _find_uci(Path(source), name, any_name=True)):
+        content: bytes | None = _stored_uci(name) or _download_uci(name, download)
+    else:
+        content = _find_uci(Path(source), name, any_name=True)
+    if not content:
         raise FileError(_("There is no {name} in {path}.").format(name=name, path=source))
     trials = _uci_trials(content, name)
     grasps, count, length, _channels = trials.shape
@@ -115,7 +117,7 @@ def load_uci(
     return Recording(
         trials.reshape(-1, 2),
         500,
-        labels=np.repeat(_UCI_GRASPS, count * length),
+        labels=np.repeat(UCI_GRASPS, count * length),
         trials=np.tile(np.repeat(np.arange(count), length), grasps),
         name=f"UCI {person}",
         person=who,
@@ -174,7 +176,7 @@ def _uci_trials(content: bytes, name: str) -> NDArray[np.float64]:
 
     try:
         arrays = loadmat(io.BytesIO(content))
-        pairs = [[arrays[f"{grasp}_ch1"], arrays[f"{grasp}_ch2"]] for grasp in _UCI_GRASPS]
+        pairs = [[arrays[f"{grasp}_ch1"], arrays[f"{grasp}_ch2"]] for grasp in UCI_GRASPS]
         return np.array(pairs, dtype=np.float64).transpose(0, 2, 3, 1)
     except Exception as error:  # SciPy raises many kinds for a damaged file
         raise FileError(

@@ -1,0 +1,52 @@
+"""How much ieit agrees to read. Each limit is checked before the memory is spent."""
+
+import zipfile
+
+from ieit.errors import FileError
+from ieit.i18n import _
+
+FILE_BYTES = 2_000_000_000
+UNPACKED_BYTES = 4_000_000_000
+VALUES = 500_000_000
+CHANNELS = 1024
+FILES = 20_000
+LABEL_LENGTH = 100
+
+
+def check_size(name: str, size: int) -> None:
+    _check(name, size, FILE_BYTES, _("bytes"))
+
+
+def check_unpacked(name: str, size: int) -> None:
+    _check(name, size, UNPACKED_BYTES, _("bytes when unpacked"))
+
+
+def check_values(name: str, count: int) -> None:
+    _check(name, count, VALUES, _("values"))
+
+
+def check_channels(name: str, count: int) -> None:
+    _check(name, count, CHANNELS, _("channels"))
+
+
+def check_files(name: str, count: int) -> None:
+    _check(name, count, FILES, _("files"))
+
+
+def check_label(name: str, label: str) -> None:
+    _check(name, len(label), LABEL_LENGTH, _("characters in a label"))
+
+
+def check_archive(name: str, archive: zipfile.ZipFile) -> None:
+    """The stated sizes can be trusted: zipfile never unpacks more than a member states."""
+    check_files(name, len(archive.infolist()))
+    check_unpacked(name, sum(member.file_size for member in archive.infolist()))
+
+
+def _check(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise FileError(
+            _("{name} is too large: {count:,} {what}, and the limit is {limit:,}.").format(
+                name=name, count=count, what=what, limit=limit
+            )
+        )
