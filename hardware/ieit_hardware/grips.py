@@ -18,7 +18,7 @@ class Grip(NamedTuple):
     """How far each finger is bent, from 0 (straight) to 1 (closed)."""
 
     thumb: float
-    pointer: float
+    pointer: float  # a tuple's "index" is taken
     middle: float
     ring: float
     little: float

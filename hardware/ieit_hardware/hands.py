@@ -21,7 +21,10 @@ _REPEAT_SECONDS = 0.05  # the firmware stops the fingers after 0.25 s without a 
 
 
 class Hand:
-    """A virtual hand: draw its :attr:`position`. Subclass it to drive a hand of your own."""
+    """A virtual hand: draw its :attr:`position`.
+
+    To drive a hand of your own, extend :meth:`move` and :meth:`hold`, and call ``super()``.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.RLock()

@@ -37,7 +37,7 @@ def open_port(name: str, baud: int) -> serial.Serial:
     """Take the port for this process alone. No call on it blocks for long."""
     try:
         port = serial.Serial(name, baud, timeout=0.05, write_timeout=0.2, exclusive=True)
-    except (OSError, ValueError, OverflowError) as error:
+    except Exception as error:  # pyserial lets termios.error, ValueError and others through
         raise _explain(name, error) from error
     if sys.platform == "win32":
         port.set_buffer_size(rx_size=2**16)  # the default holds a fifth of a second of an Uno

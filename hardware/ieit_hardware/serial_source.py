@@ -20,7 +20,6 @@ from ieit_hardware.errors import (
 )
 from ieit_hardware.ports import open_port
 from ieit_hardware.protocols import PROTOCOLS, make_decoder
-from ieit_hardware.protocols.decoder import FrameDecoder
 from ieit_hardware.sources import Source
 
 _STEADY = 8  # samples in a row, which noise does not produce
@@ -78,7 +77,7 @@ class SerialSource(Source):
         if not len(samples):
             self._stalled = time.monotonic() - self._heard_at
         if np.isfinite(samples).any():
-            samples = np.concatenate([self._gap_for_stall(), samples])
+            samples = np.concatenate([self._gap_for_stall(len(samples)), samples])
             self._heard_at, self._stalled, self._undecoded = time.monotonic(), 0.0, b""
         elif time.monotonic() - self._heard_at > self._timeout:
             raise self._diagnose()
@@ -117,10 +116,11 @@ class SerialSource(Source):
                 )
         return steady
 
-    def _gap_for_stall(self) -> Floats:
-        """Without a counter, a long pause is the only sign that samples are missing."""
-        missing = self._stalled > _STALL_SECONDS and not isinstance(self._decoder, FrameDecoder)
-        count = int(self._stalled * self.rate) if missing else 0
+    def _gap_for_stall(self, arrived: int) -> Floats:
+        """Losses that only a long pause shows: whole turns of the counter, if there is one."""
+        period = self._decoder.period
+        unexplained = self._stalled * self.rate - arrived if self._stalled > _STALL_SECONDS else 0
+        count = max(0, round(unexplained / period)) * period
         return np.full((count, self._decoder.channels), np.nan)
 
     def _receive(self) -> Floats:

@@ -126,13 +126,17 @@ def test_a_board_that_falls_silent_is_given_up(tmp_path):
         assert is_ramp(read_to_the_end(device, hardware.SilenceError))
 
 
-def test_a_pause_without_a_counter_is_a_gap(tmp_path):
-    with Board(tmp_path) as board, open_device(board.port, timeout=30) as device:
+@pytest.mark.parametrize(("protocol", "least"), [("plotter", 500), ("olimex", 256)])
+def test_a_pause_too_long_for_the_counter_is_still_a_gap(protocol, least, tmp_path):
+    with (
+        Board(tmp_path, Ramp(6, RATES[protocol]), protocol) as board,
+        open_device(board.port, protocol, 800, timeout=30) as device,
+    ):
         board.muted = True
         eventually(lambda: device._source._stalled > 1.05)
         board.muted = False
-        eventually(lambda: device.lost > 1000)
-        assert np.isnan(device.read()[:, 0]).sum() == device.lost
+        eventually(lambda: device.lost > least)
+        assert len(ieit.Recording(device.read(), device.rate).gaps) == 1
 
 
 def test_a_pulled_cable_loses_nothing_that_came_and_reconnecting_leaves_a_gap(tmp_path):

@@ -20,6 +20,8 @@ class Decoder(ABC):
     unit: ClassVar[str] = "counts"
     #: What to send before the port is closed.
     farewell: ClassVar[bytes] = b""
+    #: After how many samples the counter repeats; 1 without a counter.
+    period: ClassVar[int] = 1
 
     #: 0 until the stream has shown it.
     channels: int = 0
@@ -61,8 +63,8 @@ class Frame(NamedTuple):
 class FrameDecoder(Decoder):
     """Frames that start with fixed bytes and carry a counter."""
 
+    period = 256
     _sync: ClassVar[bytes]
-    _period: ClassVar[int] = 256  # of the counter
     _has_checksum: ClassVar[bool] = False
     _size: int
 
@@ -78,7 +80,7 @@ class FrameDecoder(Decoder):
         return self._size
 
     def _missed(self, counter: int, expected: int) -> int:
-        return (counter - expected) % self._period
+        return (counter - expected) % self.period
 
     def _decode(self, data: bytes) -> Iterator[Piece]:
         buffer = self._buffer = self._buffer + data
@@ -98,10 +100,10 @@ class FrameDecoder(Decoder):
             if frame is None:
                 position = start + 1
                 continue
-            if self._expected not in (None, frame.counter):
-                yield self._missed(frame.counter, self._expected or 0)
+            if self._expected is not None and frame.counter != self._expected:
+                yield self._missed(frame.counter, self._expected)
             yield frame.values
-            self._expected = (frame.counter + 1) % self._period
+            self._expected = (frame.counter + 1) % self.period
             position = stop
         else:
             start = max(position, len(buffer) - len(self._sync) + 1)
@@ -109,4 +111,4 @@ class FrameDecoder(Decoder):
 
     def _follows(self, frame: Frame, data: bytes) -> bool:
         witness = self._parse(data) if data.startswith(self._sync) else None
-        return witness is not None and witness.counter == (frame.counter + 1) % self._period
+        return witness is not None and witness.counter == (frame.counter + 1) % self.period

@@ -35,8 +35,8 @@ class FramedDecoder(FrameDecoder):
 
     baud = 500_000
     limits = (0, 1023)
+    period = 2**16
     _sync = _SAMPLE_SYNC
-    _period = 2**16
     _has_checksum = True
 
     def _size_at(self, start: int) -> int:
@@ -54,5 +54,5 @@ class FramedDecoder(FrameDecoder):
 
     def _missed(self, counter: int, expected: int) -> int:
         missed = super()._missed(counter, expected)
-        restarted = counter == 0 or missed > self._period // 2
+        restarted = counter == 0 or missed > self.period // 2
         return 1 if restarted else missed  # a restart leaves a gap of unknown length
