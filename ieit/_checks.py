@@ -2,16 +2,17 @@
 
 import importlib
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from numbers import Integral, Real
 from types import ModuleType
+from typing import Any
 
 from ieit.errors import MissingExtraError, ParameterError
 from ieit.i18n import _
 
 
 def check_option(name: str, value: object, allowed: Collection[object]) -> None:
-    if not any(isinstance(value, type(option)) and value == option for option in allowed):
+    if not isinstance(value, Hashable) or value not in allowed:
         raise ParameterError(
             _("{name} must be one of {allowed}; got {value!r}.").format(
                 name=name, allowed=", ".join(map(repr, allowed)), value=value
@@ -46,6 +47,19 @@ def check_count(name: str, value: object, least: int = 1) -> int:
             name=name, least=least, value=value
         )
     )
+
+
+def check_shapes(**arrays: tuple[Any, tuple[int | None, ...]]) -> None:
+    """Check ``name=(array, shape)`` pairs; None allows any length. Kernels trust these shapes."""
+    for name, (array, shape) in arrays.items():
+        if array.ndim != len(shape) or any(
+            wanted not in (None, got) for wanted, got in zip(shape, array.shape, strict=True)
+        ):
+            raise ParameterError(
+                _("{name} must have the shape {shape}; got {got}.").format(
+                    name=name, shape=shape, got=array.shape
+                )
+            )
 
 
 def missing_extra(package: str, extra: str) -> MissingExtraError:

@@ -9,6 +9,10 @@ class DataError(IEITError, ValueError):
     """The data cannot be used as it is."""
 
 
+class DataTypeError(DataError, TypeError):
+    """The data is not a dense array of numbers."""
+
+
 class ParameterError(IEITError, ValueError):
     """An argument has a value that is not allowed."""
 

@@ -1,0 +1,1 @@
+"""The method itself: functions from arrays to frozen results, over Numba kernels."""

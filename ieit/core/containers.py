@@ -1,0 +1,121 @@
+"""Containers: for each class, a ball in Hamming space."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from ieit._checks import check_count, check_number, check_shapes
+from ieit._types import Bools, Floats, Ints, Words
+from ieit.core import radii
+from ieit.core.bits import hamming, pack
+from ieit.core.criteria import normalized
+from ieit.core.radii import Scoring, score_classes
+
+
+@dataclass(frozen=True, eq=False)
+class RadiusCurve:
+    """One class's container judged at each radius from 1 on."""
+
+    radii: Ints
+    hit_rates: Floats
+    false_alarm_rates: Floats
+    criteria: Floats
+    working: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Containers:
+    """Row ``c`` of every field belongs to class ``c``.
+
+    ``criteria`` are normalized, and 0 where a class has no ``working`` area. ``hit_rates`` and
+    ``false_alarm_rates`` are the papers' D1 and beta on the training matrix.
+    """
+
+    centers: Bools
+    radii: Ints
+    neighbors: Ints
+    criteria: Floats
+    hit_rates: Floats
+    false_alarm_rates: Floats
+    working: Bools
+
+    def __post_init__(self) -> None:
+        count = len(self.centers)
+        per_class = {name: (value, (count,)) for name, value in vars(self).items()}
+        check_shapes(**{**per_class, "centers": (self.centers, (count, None))})
+        check_count("radii", self.radii.min())
+        for neighbor in (self.neighbors.min(), self.neighbors.max()):
+            check_number("neighbors", neighbor, 0, count - 1)
+
+    @cached_property
+    def _packed(self) -> Words:
+        return pack(self.centers)
+
+    @cached_property
+    def between(self) -> Ints:
+        """The Hamming distances between all centers."""
+        return hamming(self._packed, self._packed)
+
+    def distances(self, bits: Bools) -> Ints:
+        """``(rows, classes)``: the Hamming distance of each row to each center."""
+        return hamming(pack(bits), self._packed)
+
+    def resized(self, index: int, radius: int, curve: RadiusCurve) -> Self:
+        """The same containers, but with a radius chosen by hand for class ``index``."""
+        at = min(check_count("radius", radius), len(curve.radii)) - 1
+        changes = {
+            "radii": radius,
+            "criteria": curve.criteria[at] * curve.working[at],
+            "hit_rates": curve.hit_rates[at],
+            "false_alarm_rates": curve.false_alarm_rates[at],
+            "working": curve.working[at],
+        }
+        chosen = np.arange(len(self.radii)) == index
+        fields = {name: np.where(chosen, new, vars(self)[name]) for name, new in changes.items()}
+        return replace(self, **fields)
+
+
+def votes_needed(sizes: Ints, rho: float) -> Ints:
+    """For each class, the fewest rows whose share is above ``rho``."""
+    return np.array([np.count_nonzero(np.arange(size + 1) / size <= rho) for size in sizes])
+
+
+def build_containers(bits: Bools, starts: Ints, rho: float, scoring: Scoring) -> Containers:
+    """Find the centers of the classes of a binary matrix, then their neighbors and radii."""
+    blocks = [slice(start, stop) for start, stop in pairwise(starts)]
+    votes = np.array([bits[block].sum(axis=0, dtype=np.int32) for block in blocks])
+    centers = votes >= votes_needed(np.diff(starts), rho)[:, np.newaxis]
+    packed = pack(centers)
+    distances = hamming(pack(bits), packed)
+    table = np.empty((len(centers), radii.COLUMNS))
+    score_classes(distances, starts, hamming(packed, packed), scoring, table)
+
+    neighbors, chosen = (table[:, at].astype(np.int64) for at in (radii.NEIGHBOR, radii.RADIUS))
+    inside = np.add.reduceat(distances <= chosen, starts[:-1]) / np.diff(starts)[:, np.newaxis]
+    every = np.arange(len(centers))
+    return Containers(
+        centers=centers,
+        radii=chosen,
+        neighbors=neighbors,
+        criteria=table[:, radii.CRITERION].copy(),
+        hit_rates=inside[every, every],
+        false_alarm_rates=inside[neighbors, every],
+        working=table[:, radii.WORKING].astype(bool),
+    )
+
+
+def radius_curve(own: Ints, other: Ints, apart: int, scoring: Scoring) -> RadiusCurve:
+    """Judge every radius, from the distances of a class's ``own`` rows and of its neighbor's.
+
+    The curve runs until it holds every row, which may be past the neighbor's center, ``apart``
+    bits away; the working area stops short of that center.
+    """
+    sizes = np.arange(1, max(2, apart, own.max(), other.max()) + 1)
+    hits, alarms = (np.searchsorted(np.sort(d), sizes, side="right") / len(d) for d in (own, other))
+    _sums, first, repeat = np.unique(hits + alarms, return_index=True, return_inverse=True)
+    criteria = [normalized(hits[i], alarms[i], scoring.use_shannon, scoring.epsilon) for i in first]
+    working = (hits > 0.5) & (alarms < 0.5) & (sizes < apart)
+    return RadiusCurve(sizes, hits, alarms, np.array(criteria)[repeat], working)

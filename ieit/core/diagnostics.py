@@ -1,0 +1,60 @@
+"""Measures of the training data itself, from chapter 2 of Piatachenko (2023)."""
+
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ieit._checks import check_number
+from ieit._types import Floats, Ints
+from ieit.core.containers import Containers
+from ieit.core.matrix import as_matrix
+
+
+class SampleSize(NamedTuple):
+    """``size`` is None if some feature never settles; ``per_feature`` holds 0 for those."""
+
+    size: int | None
+    per_feature: Ints
+
+
+def representative_size(
+    bits: ArrayLike, *, band: float = 0.4, significance: float = 0.05
+) -> SampleSize:
+    """The smallest representative sample of one class's binary matrix (eq. 2.15 to 2.17).
+
+    A feature settles at the first ``n`` for which ``0.5 +- band`` covers the confidence interval
+    of its share of ones among the first ``n`` rows. One that is nearly always 0 or 1 never does.
+
+    >>> representative_size([[0], [1]] * 10).size
+    8
+    """
+    matrix = as_matrix(bits)
+    check_number("band", band, 0, 0.5)
+    z = NormalDist().inv_cdf(1 - check_number("significance", significance, 1e-9, 1) / 2)
+    counts = np.arange(1, len(matrix) + 1)[:, np.newaxis]
+    covered = np.abs(matrix.cumsum(axis=0) / counts - 0.5) + z / (2 * np.sqrt(counts)) <= band
+    sizes = np.where(covered.any(axis=0), covered.argmax(axis=0) + 1, 0)
+    return SampleSize(int(sizes.max()) if sizes.all() else None, sizes)
+
+
+def overlap(containers: Containers) -> float:
+    """``(alpha + beta) / (D1 + D2)`` of the means over the classes (eq. 2.13); 0 is none."""
+    errors = np.mean(1 - containers.hit_rates + containers.false_alarm_rates)
+    return float(errors / (2 - errors)) if errors < 2 else np.inf
+
+
+def disproportion(y: ArrayLike, t: ArrayLike) -> Floats:
+    """``1 - (t / y) dy/dt`` (eq. 2.3): 0 wherever ``y`` is proportional to ``t``.
+
+    ``t`` may be time or a second signal. The result is NaN where ``y`` is 0 or ``t`` stands still.
+
+    >>> disproportion([3.0, 6.0, 12.0], [1.0, 2.0, 4.0])
+    array([0., 0., 0.])
+    """
+    signal, reference = as_matrix([y, t])
+    check_number("len(y)", len(signal), 2)
+    below = signal * np.gradient(reference)
+    above = reference * np.gradient(signal)
+    return 1 - np.divide(above, below, out=np.full(len(signal), np.nan), where=below != 0)

@@ -1,0 +1,103 @@
+"""The examination: how the answers compare with the truth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ieit._types import Floats, Ints, Labels
+from ieit.errors import DataError
+from ieit.i18n import _
+
+
+@dataclass(frozen=True, eq=False)
+class Exam:
+    """Counts of answers. A rate that has no rows to go by is NaN.
+
+    ``confusion[i, j]`` counts the rows of class ``i`` that were answered ``j``; its last column
+    counts the answer unknown. ``forced`` is the same table when a class must be named.
+    """
+
+    classes: Labels
+    confusion: Ints
+    forced: Ints
+
+    @property
+    def accuracy(self) -> float:
+        """The share of rows named correctly when unknown is not allowed."""
+        return float(np.trace(self.forced) / self.forced.sum())
+
+    @property
+    def accepted(self) -> float:
+        """The share of rows that were not refused."""
+        return float(self.confusion[:, :-1].sum() / self.confusion.sum())
+
+    @property
+    def accepted_and_right(self) -> float:
+        return float(np.trace(self.confusion) / self.confusion.sum())
+
+    @property
+    def d1(self) -> Floats:
+        """For each class, the share of its rows that were answered with it."""
+        return _share(np.diag(self.confusion), self.confusion.sum(axis=1))
+
+    @property
+    def beta(self) -> Floats:
+        """For each class, the share of the other classes' rows that were answered with it."""
+        strangers = self.confusion.sum() - self.confusion.sum(axis=1)
+        return _share(self.confusion[:, :-1].sum(axis=0) - np.diag(self.confusion), strangers)
+
+    @property
+    def alpha(self) -> Floats:
+        return 1 - self.d1
+
+    @property
+    def d2(self) -> Floats:
+        return 1 - self.beta
+
+    @property
+    def pt(self) -> Floats:
+        """For each class, the total probability of a right answer, ``(D1 + D2) / 2``."""
+        return (self.d1 + self.d2) / 2
+
+
+def _share(counts: Ints, totals: Ints) -> Floats:
+    return np.divide(counts, totals, out=np.full(len(counts), np.nan), where=totals > 0)
+
+
+def examine(
+    classes: ArrayLike, truth: ArrayLike, named: ArrayLike, accepted: ArrayLike = True
+) -> Exam:
+    """Count the answers. ``truth`` and ``named`` hold labels; ``accepted`` is False for unknown.
+
+    >>> exam = examine(["a", "b"], ["a", "a", "b"], ["a", "b", "b"], [True, False, True])
+    >>> exam.confusion
+    array([[1, 0, 1],
+           [0, 1, 0]])
+    """
+    names = np.asarray(classes)
+    rows, answers = _indices(names, truth), _indices(names, named)
+    if not len(rows) or len(rows) != len(answers):
+        raise DataError(
+            _("There are {rows} rows but {labels} labels.").format(
+                rows=len(answers), labels=len(rows)
+            )
+        )
+    count = len(names)
+
+    def tally(columns: Ints, width: int) -> Ints:
+        return np.bincount(rows * width + columns, minlength=count * width).reshape(count, width)
+
+    return Exam(names, tally(np.where(accepted, answers, count), count + 1), tally(answers, count))
+
+
+def _indices(classes: Labels, labels: ArrayLike) -> Ints:
+    position = {name: index for index, name in enumerate(classes.tolist())}
+    try:
+        return np.array([position[label] for label in np.asarray(labels).tolist()], dtype=np.int64)
+    except KeyError as error:
+        raise DataError(
+            _("The model was not taught {name!r}; it knows {classes}.").format(
+                name=error.args[0], classes=", ".join(map(repr, position))
+            )
+        ) from None

@@ -1,0 +1,122 @@
+"""The training matrix: realizations grouped by class."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ieit._types import Floats, Ints, Labels
+from ieit.errors import DataError
+from ieit.i18n import _
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingMatrix:
+    """Class ``c`` owns ``rows[starts[c]:starts[c + 1]]``."""
+
+    rows: Floats
+    starts: Ints
+    classes: Labels
+
+    @classmethod
+    def of(cls, X: ArrayLike, y: ArrayLike) -> Self:
+        """Check the realizations ``X`` and their labels ``y``, and group them."""
+        rows, labels = as_matrix(X), np.asarray(y)
+        if labels.shape != (len(rows),):
+            raise DataError(
+                _("There are {rows} rows but {labels} labels.").format(
+                    rows=len(rows), labels=labels.size
+                )
+            )
+        classes, codes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+        if len(classes) < 2:
+            raise DataError(
+                _("The data holds only one class, {name!r}; at least two are needed.").format(
+                    name=classes.tolist()[0]
+                )
+            )
+        if (np.diff(codes) < 0).any():
+            rows = rows[np.argsort(codes, kind="stable")]
+        return cls(rows, np.concatenate([[0], np.cumsum(sizes)]), classes)
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    @property
+    def codes(self) -> Ints:
+        """The index of each row's class."""
+        return np.repeat(np.arange(len(self.classes)), self.sizes)
+
+    def blocks(self) -> Iterator[Floats]:
+        """The rows of each class in turn."""
+        return (self.rows[start:stop] for start, stop in pairwise(self.starts))
+
+    def index(self, label: Any) -> int:
+        names = self.classes.tolist()
+        if label not in names:
+            raise DataError(
+                _("The class {name!r} is empty: the data holds only {classes}.").format(
+                    name=label, classes=", ".join(map(repr, names))
+                )
+            )
+        return names.index(label)
+
+    def with_rows(self, rows: Floats) -> Self:
+        """The same realizations, described by other features."""
+        return replace(self, rows=rows)
+
+    def means(self) -> Floats:
+        return np.array([block.mean(axis=0) for block in self.blocks()])
+
+    def residuals(self) -> Floats:
+        """Each row less its class's mean."""
+        # Taking the first row off beforehand makes a constant column exactly zero.
+        shifted = (block - block[0] for block in self.blocks())
+        return np.concatenate([block - block.mean(axis=0) for block in shifted])
+
+    def within_deviation(self) -> Floats:
+        """Each feature's pooled standard deviation within the classes."""
+        freedom = max(1, len(self.rows) - len(self.classes))
+        return np.sqrt(np.square(self.residuals()).sum(axis=0) / freedom)
+
+    def total_deviation(self) -> Floats:
+        return (self.rows - self.rows[0]).std(axis=0)
+
+    def scale(self) -> Floats:
+        """The deviation within classes; for a feature that has none, its total deviation or 1."""
+        within, total = self.within_deviation(), self.total_deviation()
+        return np.where(within > 0, within, np.where(total > 0, total, 1.0))
+
+
+def as_matrix(X: ArrayLike, width: int | None = None) -> Floats:
+    """Check that ``X`` is a finite matrix, ``width`` wide if that is given, and return it."""
+    try:
+        matrix = np.require(X, dtype=np.float64, requirements="CWE")
+    except (TypeError, ValueError) as error:
+        raise DataError(
+            _("X must be a matrix of numbers: {reason}").format(reason=error)
+        ) from error
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise DataError(
+            _("X must have the shape (realizations, features); got {shape}.").format(
+                shape=matrix.shape
+            )
+        )
+    if width is not None and matrix.shape[1] != width:
+        raise DataError(
+            _("X has {got} features, but the model was trained on {width}.").format(
+                got=matrix.shape[1], width=width
+            )
+        )
+    if not np.isfinite(matrix).all():
+        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        raise DataError(
+            _("X holds NaN or infinity in row {row}, column {column}.").format(
+                row=row, column=column
+            )
+        )
+    return matrix

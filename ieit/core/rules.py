@@ -1,0 +1,72 @@
+"""Decision rules, and their answer to a realization."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ieit._checks import check_option, check_shapes
+from ieit._types import Bools, Floats, Ints, Labels
+from ieit.core.containers import Containers
+from ieit.core.tolerances import Tolerances
+from ieit.core.transform import Transform
+
+NAMINGS = ("membership", "nearest")
+
+
+class Verdict(NamedTuple):
+    """For each row: its membership in each class, and the index of the class that is named."""
+
+    memberships: Floats
+    named: Ints
+
+    def accepted(self, threshold: float) -> Bools:
+        """Whether a row is familiar enough to be answered; if not, it is unknown."""
+        return self.memberships.max(axis=-1) >= threshold
+
+
+def judge(distances: Ints, radii: Ints | Floats, naming: str) -> Verdict:
+    """Membership is ``1 - distance / radius``. Classes lie along the last axis."""
+    memberships = 1 - distances / radii
+    named = distances.argmin(axis=-1) if naming == "nearest" else memberships.argmax(axis=-1)
+    return Verdict(memberships, named)
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """All that a decision needs: features to values, values to bits, bits to containers.
+
+    ``naming`` says which class is named: that of the greatest ``"membership"``, as in the papers,
+    or that of the ``"nearest"`` center. The methods take checked float64 matrices.
+    """
+
+    classes: Labels
+    transform: Transform
+    tolerances: Tolerances
+    containers: Containers
+    naming: str = "membership"
+
+    def __post_init__(self) -> None:
+        check_option("naming", self.naming, NAMINGS)
+        check_shapes(
+            mean=(self.tolerances.mean, (self.transform.n_outputs,)),
+            centers=(self.containers.centers, (len(self.classes), self.tolerances.n_bits)),
+        )
+
+    @property
+    def n_features(self) -> int:
+        return self.transform.n_features
+
+    @property
+    def criterion(self) -> float:
+        """The normalized criterion, averaged over the classes."""
+        return float(np.mean(self.containers.criteria))
+
+    def bits(self, rows: Floats) -> Bools:
+        return self.tolerances.encode(self.transform(rows))
+
+    def distances(self, rows: Floats) -> Ints:
+        return self.containers.distances(self.bits(rows))
+
+    def judge(self, rows: Floats) -> Verdict:
+        return judge(self.distances(rows), self.containers.radii, self.naming)

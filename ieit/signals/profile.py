@@ -1,0 +1,153 @@
+"""The recognizer's own features: a window's strength, spectrum, shape and spatial pattern."""
+
+import math
+
+import numpy as np
+
+from ieit._jit import summing_kernel
+from ieit._types import Floats
+
+#: What is measured on each channel; x is the window less its mean, d and dd its differences.
+CHANNEL_FEATURES = (
+    "log_mav",  # mean of |x|
+    "log_wl",  # mean of |d|
+    "root_mav",
+    "root_wl",
+    "log_mobility",  # rms(d) / rms(x)
+    "log_mobility_d",  # rms(dd) / rms(d)
+    "log_peakedness",  # rms(x) / mav
+    "skewness",
+    "lean",  # mean of x * |x|, over the power: a skewness that one spike cannot sway
+    "lean_d",
+    "lean_dd",
+    "autocorrelation_2",
+    "autocorrelation_3",
+    "autocorrelation_4",
+    "log_low_4",  # rms of the moving sum of 4 samples: the power at low frequencies
+    "log_low_10",
+)
+SHORTEST_WINDOW = 12
+_PER_CHANNEL = len(CHANNEL_FEATURES)
+# Added to amplitudes, as a share of the window's own, so that a dead channel has a logarithm.
+_FLOOR = 1e-3
+_TINY = 1e-30
+
+
+def profile_names(channels: list[str] | tuple[str, ...]) -> list[str]:
+    """The name of each column of :func:`profile`."""
+    pairs = [f"{a}:{b}" for i, a in enumerate(channels) for b in channels[i:]]
+    return [
+        *(f"{channel} {feature}" for channel in channels for feature in CHANNEL_FEATURES),
+        *(f"{pair} {name}" for name in ("log_covariance", "log_covariance_d") for pair in pairs),
+    ]
+
+
+@summing_kernel
+def _mean_product(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for t in range(len(first)):
+        total += first[t] * second[t]
+    return total / len(first)
+
+
+@summing_kernel
+def _moments(signal: Floats) -> tuple[float, float, float, float]:
+    """The means of ``|x|``, ``x**2``, ``x * |x|`` and ``x**3``."""
+    size = power = lean = cube = 0.0
+    for t in range(len(signal)):
+        x = signal[t]
+        size += abs(x)
+        power += x * x
+        lean += x * abs(x)
+        cube += x * x * x
+    return size / len(signal), power / len(signal), lean / len(signal), cube / len(signal)
+
+
+@summing_kernel
+def _moving_power(running: Floats, length: int) -> float:
+    """The power of the moving sum, from the running sum."""
+    later, total = running[length:], 0.0
+    for t in range(len(later)):
+        total += (later[t] - running[t]) ** 2
+    return total / len(later)
+
+
+@summing_kernel
+def _describe_channel(x: Floats, d: Floats, floor: float, scratch: Floats, out: Floats) -> None:
+    dd = scratch[: len(d) - 1]
+    for t in range(len(dd)):
+        dd[t] = d[t + 1] - d[t]
+    mav, power, lean, cube = _moments(x)
+    wl, power_d, lean_d, _ = _moments(d)
+    _, power_dd, lean_dd, _ = _moments(dd)
+    rms, rms_d = math.sqrt(power) + floor, math.sqrt(power_d) + floor
+    rms_dd = math.sqrt(power_dd) + floor
+
+    out[0], out[1] = math.log(mav + floor), math.log(wl + floor)
+    out[2], out[3] = math.sqrt(mav), math.sqrt(wl)
+    out[4], out[5] = math.log(rms_d / rms), math.log(rms_dd / rms_d)
+    out[6], out[7] = math.log(rms / (mav + floor)), cube / rms**3
+    out[8], out[9], out[10] = lean / rms**2, lean_d / rms_d**2, lean_dd / rms_dd**2
+    for lag in range(2, 5):
+        out[9 + lag] = _mean_product(x[lag:], x) / rms**2
+    total = 0.0
+    for t in range(len(x)):
+        total += x[t]
+        scratch[t] = total
+    out[14] = math.log(math.sqrt(_moving_power(scratch, 4)) + floor)
+    out[15] = math.log(math.sqrt(_moving_power(scratch, 10)) + floor)
+
+
+@summing_kernel
+def _log_covariance(signals: Floats, floor: float, out: Floats) -> None:
+    """The upper triangle of the matrix logarithm of the channels' covariance."""
+    count = len(signals)
+    covariance = np.empty((count, count))
+    for a in range(count):
+        for b in range(a, count):
+            covariance[a, b] = covariance[b, a] = _mean_product(signals[a], signals[b])
+        covariance[a, a] += floor**2
+    values, vectors = np.linalg.eigh(covariance)
+    logs = np.log(np.maximum(values, floor**2))
+    at = 0
+    for a in range(count):
+        for b in range(a, count):
+            total = 0.0
+            for k in range(count):
+                total += vectors[a, k] * logs[k] * vectors[b, k]
+            # Rounding noise in a feature that should be constant would be taken for a signal.
+            out[at] = total if abs(total) > 1e-8 else 0.0
+            at += 1
+
+
+@summing_kernel
+def profile(windows: Floats) -> Floats:
+    """Describe checked ``(n, channels, samples)`` windows; :func:`profile_names` names the columns.
+
+    An offset changes nothing. A change of unit shifts or scales a column, which discriminant
+    axes undo.
+    """
+    count, channels, size = windows.shape
+    own, pairs = channels * _PER_CHANNEL, channels * (channels + 1) // 2
+    features = np.empty((count, own + 2 * pairs))
+    x, d, scratch = np.empty((channels, size)), np.empty((channels, size - 1)), np.empty(size)
+    for i in range(count):
+        power = 0.0
+        for c in range(channels):
+            raw, centered, change = windows[i, c], x[c], d[c]
+            total = 0.0
+            for t in range(size):
+                centered[t] = raw[t] - raw[0]  # exact zeros for a constant channel
+                total += centered[t]
+            for t in range(size):
+                centered[t] -= total / size
+            for t in range(size - 1):
+                change[t] = raw[t + 1] - raw[t]
+            power += _mean_product(centered, centered)
+        floor = max(_FLOOR * math.sqrt(power / channels), _TINY)
+        out = features[i]
+        for c in range(channels):
+            _describe_channel(x[c], d[c], floor, scratch, out[c * _PER_CHANNEL :])
+        _log_covariance(x, floor, out[own:])
+        _log_covariance(d, floor, out[own + pairs :])
+    return features

@@ -1,0 +1,146 @@
+"""Models as versioned JSON. Nothing in a file is ever run."""
+
+import json
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ieit._checks import check_shapes
+from ieit._files import atomic_write
+from ieit._types import AnyPath
+from ieit.core.search import Training
+from ieit.errors import FileError, ParameterError
+from ieit.estimators.flat import IEIClassifier
+from ieit.estimators.recognizer import FrontEnd, GestureRecognizer, Memory
+from ieit.estimators.tree import IEITreeClassifier
+from ieit.i18n import _
+from ieit.storage.codec import decode, encode
+from ieit.trees.routing import TreeRules
+from ieit.trees.tree import ClassTree
+
+Model: TypeAlias = IEIClassifier | IEITreeClassifier | GestureRecognizer
+
+FORMAT, VERSION = "ieit model", 1
+# What each estimator learns, and of what type. None marks an estimator inside another.
+_LEARNED: dict[type, dict[str, Any]] = {
+    IEIClassifier: {"training_": Training},
+    IEITreeClassifier: {"training_": TreeRules},
+    GestureRecognizer: {"front_end_": FrontEnd, "memory_": Memory, "classifier_": None},
+}
+_BY_NAME = {kind.__name__: kind for kind in _LEARNED}
+
+
+def save(model: Model, path: AnyPath) -> None:
+    """Write a fitted model. A file that is there already is replaced whole or not at all."""
+    content = dumps(model).encode("utf-8")
+    with atomic_write(path) as file:
+        file.write(content)
+
+
+def load(path: AnyPath) -> Model:
+    """Read a model that :func:`save` wrote, in this version of ieit or an earlier one."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise FileError(
+            _("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror)
+        ) from error
+    return loads(content, name=str(path))
+
+
+def dumps(model: Model) -> str:
+    """The text of a model file."""
+    if type(model) not in _LEARNED:
+        raise ParameterError(
+            _("Only these can be saved: {kinds}; got {got}.").format(
+                kinds=", ".join(_BY_NAME), got=type(model).__name__
+            )
+        )
+    model._check_fitted()
+    try:
+        document = {"format": FORMAT, "version": VERSION, "model": _encode_model(model)}
+        return json.dumps(document, ensure_ascii=False, allow_nan=False)
+    except (TypeError, ValueError) as error:
+        raise ParameterError(
+            _("The model holds something that JSON cannot: {reason}").format(reason=error)
+        ) from error
+
+
+def loads(content: str | bytes, name: str = "the model") -> Model:
+    """The model in the text of a model file; ``name`` is what errors call the file."""
+    try:
+        document = json.loads(content)
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise FileError(_("{name} is not an ieit model file.").format(name=name))
+        if document["version"] > VERSION:
+            raise FileError(
+                _(
+                    "{name} was written by a newer ieit (format {found}; this one reads up to "
+                    "{known}). Update ieit to open it."
+                ).format(name=name, found=document["version"], known=VERSION)
+            )
+        model = _decode_model(document["model"])
+        model._check_fitted()
+        model._threshold()
+        if isinstance(model, GestureRecognizer):
+            _check_parts_fit(model)
+    except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+        reason = _("{key} is missing").format(key=error) if isinstance(error, KeyError) else error
+        raise FileError(
+            _("{name} is damaged, or is not an ieit model file: {reason}").format(
+                name=name, reason=reason
+            )
+        ) from error
+    return model
+
+
+def _encode_model(model: Model) -> dict[str, Any]:
+    parameters = model.get_params(deep=False)
+    document = {
+        "estimator": type(model).__name__,
+        "parameters": {name: _encode_parameter(value) for name, value in parameters.items()},
+    }
+    if model.__sklearn_is_fitted__():
+        document["learned"] = {
+            name: encode(getattr(model, name), kind)
+            if kind
+            else _encode_model(getattr(model, name))
+            for name, kind in _LEARNED[type(model)].items()
+        }
+    if hasattr(model, "feature_names_in_"):
+        document["feature_names"] = model.feature_names_in_.tolist()
+    return document
+
+
+def _encode_parameter(value: Any) -> Any:
+    if isinstance(value, ClassTree):
+        return {"tree": value.nested()}
+    return _encode_model(value) if type(value) in _LEARNED else encode(value, Any)
+
+
+def _decode_model(document: Any) -> Any:
+    kind = _BY_NAME[document["estimator"]]
+    parameters = decode(document["parameters"], dict[str, Any])
+    model = kind(**{name: _decode_parameter(value) for name, value in parameters.items()})
+    if "learned" in document:
+        for name, each in _LEARNED[kind].items():
+            value = document["learned"][name]
+            setattr(model, name, decode(value, each) if each else _decode_model(value))
+    if "feature_names" in document:
+        model.feature_names_in_ = np.array(document["feature_names"], dtype=object)
+    return model
+
+
+def _decode_parameter(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    return decode(value["tree"], ClassTree) if "tree" in value else _decode_model(value)
+
+
+def _check_parts_fit(recognizer: GestureRecognizer) -> None:
+    channels, width = recognizer.n_channels_, recognizer.rules_.n_features
+    check_shapes(
+        rows=(recognizer.memory_.rows, (None, width)),
+        strengths=(recognizer.memory_.strengths, (None, channels)),
+    )

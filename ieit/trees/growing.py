@@ -1,0 +1,115 @@
+"""Training trees on one matrix, each stratum only once."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ieit._checks import check_option
+from ieit._progress import stages
+from ieit._types import Floats, Progress
+from ieit.core.axes import discriminant_axes
+from ieit.core.criteria import TIE
+from ieit.core.matrix import TrainingMatrix
+from ieit.core.search import base_classes, learn
+from ieit.core.settings import Settings
+from ieit.errors import DataError
+from ieit.i18n import _
+from ieit.trees import builders
+from ieit.trees.routing import ROUTINGS, Stratum, TreeRules, trained_sides
+from ieit.trees.tree import ClassTree
+
+STRUCTURES = ("decursive", "dichotomous", "agglomerative", "search")
+Sides = tuple[tuple[Any, ...], tuple[Any, ...]]
+
+
+class Nursery:
+    """Builds and trains trees. It keeps every stratum, so an edit retrains only what changed."""
+
+    def __init__(
+        self, matrix: TrainingMatrix, settings: Settings, strata: Iterable[Stratum] = ()
+    ) -> None:
+        self.matrix, self.settings = matrix, settings
+        self.strata = {(stratum.left, stratum.right): stratum for stratum in strata}
+
+    @cached_property
+    def _means(self) -> Floats:
+        """The class means, in the units in which the tolerances will see them."""
+        matrix, means = self.matrix, self.matrix.means()
+        if self.settings.axes is not None:
+            means = means @ discriminant_axes(matrix, len(means) - 1)
+        elif self.settings.scaled:
+            means = means / matrix.scale()
+        return means
+
+    def _means_of(self, classes: Sequence[Any]) -> Floats:
+        return self._means[[self.matrix.index(name) for name in classes]]
+
+    def series(self, classes: Sequence[Any], start: Any = None) -> list[Any]:
+        return builders.variational_series(classes, self._means_of(classes), start)
+
+    def nearest(self, label: Any, classes: Sequence[Any]) -> Any:
+        return self.series([label, *classes])[1]
+
+    def build(
+        self,
+        structure: str,
+        routing: str,
+        series: Sequence[Any],
+        progress: Progress | None = None,
+    ) -> ClassTree:
+        """Arrange the classes of a series by one of :data:`STRUCTURES`."""
+        check_option("structure", structure, STRUCTURES)
+        if structure == "decursive":
+            return builders.decursive(series)
+        if structure == "dichotomous":
+            return builders.dichotomous(series)
+        if structure == "agglomerative":
+            names = sorted(series)
+            sizes = [self.matrix.sizes[self.matrix.index(name)] for name in names]
+            return builders.agglomerative(names, self._means_of(names), sizes)
+
+        every_series = [self.series(series, start) for start in series]
+        candidates = [
+            *map(builders.decursive, every_series),
+            *map(builders.dichotomous, every_series),
+            self.build("agglomerative", routing, series),
+        ]
+        reports = stages(progress, [1] * len(candidates))
+        scores = np.array(
+            [self.grow(t, routing, r).criterion for t, r in zip(candidates, reports, strict=True)]
+        )
+        return candidates[np.argmax(scores >= scores.max() - TIE)]
+
+    def grow(self, tree: ClassTree, routing: str, progress: Progress | None = None) -> TreeRules:
+        """Train the strata of ``tree`` that are not trained yet."""
+        check_option("routing", routing, ROUTINGS)
+        held = sorted(map(self.matrix.index, tree.leaves))
+        wanted = [trained_sides(fork, routing) for fork in tree.forks()]
+        for sides, report in zip(wanted, stages(progress, [1] * len(wanted)), strict=True):
+            if sides not in self.strata:
+                training = learn(self.stratum_matrix(sides), self.stratum_settings(sides), report)
+                self.strata[sides] = Stratum(*sides, training)
+        strata = tuple(self.strata[sides] for sides in wanted)
+        return TreeRules(self.matrix.classes[held], tree, routing, strata)
+
+    def stratum_matrix(self, sides: Sides) -> TrainingMatrix:
+        blocks = list(self.matrix.blocks())
+        left, right = ([blocks[self.matrix.index(name)] for name in side] for side in sides)
+        starts = np.cumsum([0, sum(map(len, left)), sum(map(len, right))])
+        return TrainingMatrix(np.concatenate([*left, *right]), starts, np.arange(2))
+
+    def stratum_settings(self, sides: Sides) -> Settings:
+        """The base class of a stratum is the side that holds the one asked for, else the left."""
+        if self.settings.base_class is None:
+            return self.settings
+        asked = self.matrix.classes[base_classes(self.matrix, self.settings.base_class)].tolist()
+        bases = [index for index, side in enumerate(sides) if set(side) & set(asked)]
+        return replace(self.settings, base_class=bases or 0)
+
+
+def check_covers(tree: ClassTree, matrix: TrainingMatrix) -> None:
+    if left_out := [name for name in matrix.classes.tolist() if name not in tree.leaves]:
+        raise DataError(_("{name!r} is not in the tree.").format(name=left_out[0]))
