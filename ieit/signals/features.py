@@ -79,7 +79,7 @@ def _autoregression(signals: Floats) -> Floats:
     correlations = _ratio(sums, sums[:, :1])
     correlations[:, 0] = 1
     toeplitz = correlations[:, np.abs(lags[:-1, None] - lags[:-1])]
-    return np.linalg.solve(toeplitz, correlations[:, 1:, None])[..., 0]
+    return np.asarray(np.linalg.solve(toeplitz, correlations[:, 1:, None])[..., 0])
 
 
 def _cepstrum(signals: Floats, rate: float) -> Floats:

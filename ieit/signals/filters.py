@@ -22,6 +22,7 @@ _DESIGNS = {
 }
 FILTER_FAMILIES = tuple(_DESIGNS)
 _NOTCH_QUALITY = 30
+_PASS_ALL = np.array([1.0, 0, 0, 1, 0, 0])
 
 
 class Filter:
@@ -55,6 +56,10 @@ class Filter:
     array([ 0.,  0., nan,  0.])
     """
 
+    _offset: Floats  # each channel's first sample; NaN until it has come
+    _last: Floats
+    _state: Floats
+
     def __init__(
         self,
         rate: float,
@@ -80,7 +85,7 @@ class Filter:
         self.mains = self._corner("mains", mains)
         self.harmonics = check_count("harmonics", harmonics)
         #: Second-order sections, as SciPy lays them out.
-        self.sections: Floats = np.vstack([*self._band(), *self._notches()] or [[1.0, 0, 0] * 2])
+        self.sections: Floats = np.vstack([*self._band(), *self._notches()] or [_PASS_ALL])
         # An offset is taken off before filtering; this much of it belongs in the result.
         gains = self.sections[:, :3].sum(axis=1) / self.sections[:, 3:].sum(axis=1)
         self._offset_gain = 0.0 if self.low else gains.prod()

@@ -1,0 +1,108 @@
+"""The methods that dashboards and batch plans choose by name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from importlib.util import find_spec
+from types import MappingProxyType
+from typing import Any
+
+import ieit
+from ieit import rivals
+from ieit._checks import check_option, missing_extra
+from ieit.errors import ParameterError
+from ieit.i18n import _
+
+_NESTED = "classifier__"
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to build an estimator of raw windows. Listing methods imports none of them."""
+
+    _title: Callable[[], str] = field(repr=False)
+    _build: Callable[[float], Any] = field(repr=False)
+    needs_torch: bool = False
+
+    @property
+    def title(self) -> str:
+        """A name for people, in the interface language."""
+        return self._title()
+
+    @property
+    def available(self) -> bool:
+        """Whether all that it needs is installed."""
+        return not self.needs_torch or find_spec("torch") is not None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What :func:`make_method` accepts for it, with the defaults."""
+        model = self._build(1000.0)
+        values = model.get_params()
+        return {name: values[path] for name, path in _paths(model).items()}
+
+
+def _papers(rate: float) -> Any:
+    return ieit.GestureRecognizer(rate, "raw", ieit.IEIClassifier())
+
+
+def _recognizer(rate: float) -> Any:
+    return ieit.GestureRecognizer(rate, classifier=ieit.GestureRecognizer.default_classifier())
+
+
+def _tree(structure: str, rate: float) -> Any:
+    """A tree whose strata learn as the recognizer does."""
+    options = ieit.GestureRecognizer.default_classifier().get_params()
+    return ieit.GestureRecognizer(rate, classifier=ieit.IEITreeClassifier(structure, **options))
+
+
+METHODS: Mapping[str, Method] = MappingProxyType(
+    {
+        "papers": Method(lambda: _("The papers' method"), _papers),
+        "decursive": Method(lambda: _("Decursive tree"), partial(_tree, "decursive")),
+        "dichotomous": Method(lambda: _("Dichotomous tree"), partial(_tree, "dichotomous")),
+        "agglomerative": Method(lambda: _("Agglomerative tree"), partial(_tree, "agglomerative")),
+        "recognizer": Method(lambda: _("Recognizer"), _recognizer),
+        "lda": Method(lambda: _("LDA"), lambda rate: rivals.LDA(rate)),
+        "svm": Method(lambda: _("SVM"), lambda rate: rivals.SVM(rate)),
+        "knn": Method(lambda: _("Nearest neighbors"), lambda rate: rivals.KNN(rate)),
+        "forest": Method(lambda: _("Random forest"), lambda rate: rivals.RandomForest(rate)),
+        "mlp": Method(lambda: _("Perceptron"), lambda rate: rivals.MLP(rate), needs_torch=True),
+        "recurrent": Method(
+            lambda: _("Recurrent network"),
+            lambda rate: rivals.RecurrentNetwork(rate),
+            needs_torch=True,
+        ),
+    }
+)
+
+
+def make_method(name: str, rate: float, /, **parameters: Any) -> Any:
+    """An untrained estimator of raw windows, by its name in ``METHODS``.
+
+    The parameters of an IEI classifier go by their own names, such as ``rho`` or ``routing``.
+
+    >>> make_method("knn", 200, neighbors=3)
+    KNN(neighbors=3, rate=200)
+    """
+    check_option("method", name, METHODS)
+    if not METHODS[name].available:
+        raise missing_extra("torch", "deep")
+    model = METHODS[name]._build(rate)
+    paths = _paths(model)
+    if unknown := [key for key in parameters if key not in paths]:
+        raise ParameterError(
+            _("The method {name} has no parameter {unknown!r}. It has: {allowed}.").format(
+                name=name, unknown=unknown[0], allowed=", ".join(sorted(paths))
+            )
+        )
+    return model.set_params(**{paths[key]: value for key, value in parameters.items()})
+
+
+def _paths(model: Any) -> dict[str, str]:
+    """scikit-learn's name for each parameter, by its plain name."""
+    return {
+        path.removeprefix(_NESTED): path
+        for path in sorted(model.get_params(), key=lambda path: path.startswith(_NESTED))
+        if path not in ("rate", "classifier")
+    }
