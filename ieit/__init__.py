@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ieit.estimators.flat import IEIClassifier
     from ieit.estimators.recognizer import GestureRecognizer
     from ieit.estimators.tree import IEITreeClassifier
+    from ieit.examples import example
     from ieit.signals.simulation import SimulatedArm
     from ieit.storage.models import load, save
     from ieit.trees.tree import ClassTree
@@ -30,6 +31,7 @@ __all__ = [
     "Library",
     "Recording",
     "SimulatedArm",
+    "example",
     "load",
     "read",
     "save",

@@ -1,19 +1,33 @@
-"""The interface language. A process speaks one, and each dashboard visitor has a process."""
+"""The interface language."""
 
 import gettext
 import io
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
 LANGUAGES = {"en": "English", "uk": "Українська"}
+_chosen: ContextVar[str] = ContextVar("language", default="")
 _CATALOGS = Path(__file__).with_name("locale")
 
 
 def language() -> str:
-    """The code in ``IEIT_LANGUAGE``, or English."""
-    code = os.environ.get("IEIT_LANGUAGE", "en")
+    """The code that :func:`speaking` chose, else the one in ``IEIT_LANGUAGE``, else English."""
+    code = _chosen.get() or os.environ.get("IEIT_LANGUAGE", "en")
     return code if code in LANGUAGES else "en"
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    """Use another language for a while: the server answers each request in its own."""
+    token = _chosen.set(code)
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
 
 
 @cache

@@ -22,3 +22,9 @@ def need_program(*names):
 def need_package(name):
     if importlib.util.find_spec(name) is None:
         unavailable(f"the package {name} is not installed")
+
+
+def need_browser():
+    """The path of Chromium or Chrome: ``IEIT_BROWSER``, or one on the PATH."""
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    return os.environ.get("IEIT_BROWSER") or need_program(*names)

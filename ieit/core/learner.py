@@ -90,16 +90,17 @@ class Learner:
         done = {n: sweep(steps, starts, np.array(n), len(grid), scoring) for n in set(votes)}
         return [done[needed] for needed in votes]
 
-    def named_along(self, rho: float, grid: Floats, rows: Floats) -> Ints:
-        """``(rows, steps)``: the class that the rules name at each ``delta`` of the grid."""
-        (swept,) = self.sweeps(np.array([rho]), grid)
-        steps = switch_on_steps(self.transform(rows), self._unit_tolerances, grid)
+    def named_along(self, swept: Sweep, grid: Floats, values: Floats) -> Ints:
+        """``(rows, steps)``: the class named for transformed rows at each step of a sweep."""
+        steps = switch_on_steps(values, self._unit_tolerances, grid)
         distances = distance_curves(steps, swept.center_steps, len(grid)).transpose(0, 2, 1)
         return judge(distances, swept.tables[:, :, radii.RADIUS], self.settings.naming).named
 
+    def tolerances(self, delta: float | Floats) -> Tolerances:
+        return replace(self._unit_tolerances, delta=self._unit_tolerances.delta * delta)
+
     def rules(self, rho: float, delta: float | Floats) -> Rules:
-        unit = self._unit_tolerances
-        tolerances = replace(unit, delta=unit.delta * delta)
+        tolerances = self.tolerances(delta)
         bits = tolerances.encode(self.values.rows)
         containers = build_containers(bits, self.matrix.starts, rho, self.settings.scoring)
         return Rules(

@@ -16,7 +16,7 @@ import numpy as np
 
 from ieit._checks import check_count, check_shapes
 from ieit._progress import stages
-from ieit._types import Bools, Floats, Progress
+from ieit._types import Bools, Floats, Labels, Progress
 from ieit.core import grids, radii
 from ieit.core.containers import votes_needed
 from ieit.core.learner import Learner, View
@@ -42,6 +42,12 @@ class Choice(NamedTuple):
     @property
     def view(self) -> View:
         return View(self.tau, self.q, self.base)
+
+    def options(self, classes: Labels) -> dict[str, Any]:
+        """The fields by the names that options have, the base class being a label."""
+        fields = self._asdict()
+        base = fields.pop("base")
+        return fields | {"base_class": None if base is None else classes.item(base)}
 
     def rules(self, learner: Learner) -> Rules:
         return learner.rules(self.rho, self.delta if self.deltas is None else self.deltas)
@@ -98,7 +104,8 @@ def learn(
 ) -> Training:
     """Search what ``settings`` leaves open, and build the rules of the winner."""
     settings = settings or Settings()
-    views, rhos = _views(matrix, settings), _or(settings.candidates("rho"), grids.RHO_GRID)
+    views = candidate_views(matrix, settings)
+    rhos = _or(settings.candidates("rho"), grids.RHO_GRID)
     greedy = len(rhos) > 1 and not settings.joint
     reports = stages(progress, [len(views), 2 * greedy, 20 * settings.sequential])
 
@@ -128,7 +135,7 @@ def _or(given: Floats | None, default: Floats) -> Floats:
     return default if given is None else given
 
 
-def _views(matrix: TrainingMatrix, settings: Settings) -> list[View]:
+def candidate_views(matrix: TrainingMatrix, settings: Settings) -> list[View]:
     taus = _or(settings.candidates("tau"), grids.tau_grid(matrix.rows.shape[1]))
     levels = settings.candidates("q")
     if levels is None:

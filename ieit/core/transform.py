@@ -44,6 +44,11 @@ class Transform:
         return len(self.kept) if self.axes is None else self.axes.shape[1]
 
     def __call__(self, rows: Floats) -> Floats:
+        rows = self.quantized(rows)
+        return rows if self.axes is None else project(rows, self.axes)
+
+    def quantized(self, rows: Floats) -> Floats:
+        """The rows after the time step and quantization, before any axes."""
         if self.tau != 1:
             rows = rows.take(self.kept, axis=1)
         if self.q:
@@ -52,4 +57,4 @@ class Transform:
                 rows = rows * (np.abs(rows) >= self.q)
             else:
                 rows = np.rint(rows / self.q) * self.q
-        return rows if self.axes is None else project(rows, self.axes)
+        return rows

@@ -22,6 +22,7 @@ from ieit.i18n import _
 from ieit.signals.descriptions import describe
 from ieit.signals.quality import warn_about_channels
 from ieit.signals.windows import as_windows
+from ieit.study.split import Study
 from ieit.trees.routing import TreeRules
 
 _REMEMBERED = 100  # rows of each gesture
@@ -47,6 +48,10 @@ class FrontEnd:
         check_positive("rate", self.rate)
         check_count("window_size", self.window_size)
         check_shapes(gains=(self.gains, (None,)))
+
+    @classmethod
+    def of(cls, windows: Floats, rate: float, description: Any) -> Self:
+        return cls(rate, windows.shape[2], np.ones(windows.shape[1]), description)
 
     def checked(self, windows: ArrayLike) -> Floats:
         array = as_windows(windows)
@@ -160,14 +165,25 @@ class GestureRecognizer(Decider):
                 ).format(got=self.classifier)
             )
         array = as_windows(windows)
-        _count, channels, size = array.shape
-        front_end = FrontEnd(self.rate, size, np.ones(channels), self.description)
+        front_end = FrontEnd.of(array, self.rate, self.description)
         rows = describe(array, self.description, self.rate)
         warn_about_channels(array)
         classifier = clone(self.classifier or self.default_classifier())
         self.classifier_ = classifier.fit(rows, y, progress=progress)
         self.front_end_ = front_end
         self.memory_ = Memory.of(front_end, array, rows, np.ravel(y))
+        return self
+
+    @classmethod
+    def _around(cls, classifier: IEIClassifier | IEITreeClassifier, study: Study) -> Self:
+        """The recognizer whose classifier was already trained on a study."""
+        windows, matrix = study.data.windows[study.sources[: study.n_train]], study.matrix
+        self = cls(study.data.rate, study.description, clone(classifier))
+        self.classifier_ = classifier
+        self.front_end_ = FrontEnd.of(windows, self.rate, self.description)
+        self.memory_ = Memory.of(
+            self.front_end_, windows, matrix.rows, matrix.classes[matrix.codes]
+        )
         return self
 
     def recognize(self, window: ArrayLike) -> Recognition:

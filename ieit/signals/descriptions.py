@@ -13,7 +13,7 @@ from ieit.signals.features import FEATURE_SETS, extract
 from ieit.signals.profile import SHORTEST_WINDOW, profile
 from ieit.signals.windows import as_windows
 
-DESCRIPTIONS = ("raw", "envelope", *FEATURE_SETS, "recognizer")
+DESCRIPTIONS = ("unchanged", "raw", "envelope", *FEATURE_SETS, "recognizer")
 _ENVELOPE_SECONDS = 0.1
 _ENVELOPE_POINTS = 25
 
@@ -21,8 +21,10 @@ _ENVELOPE_POINTS = 25
 def describe(windows: ArrayLike, description: str | Sequence[str], rate: float) -> Floats:
     """Describe ``(n, channels, samples)`` windows as an ``(n, features)`` matrix.
 
-    Every description first takes each channel's mean off the window.
+    Every description but the first takes each channel's mean off the window.
 
+    ``"unchanged"``
+        The numbers as they are, channel after channel: for images and ready-made features.
     ``"raw"``
         The samples, channel after channel, as in the papers.
     ``"envelope"``
@@ -38,6 +40,8 @@ def describe(windows: ArrayLike, description: str | Sequence[str], rate: float) 
     if description in FEATURE_SETS:
         return extract(windows, description, rate)
     array = as_windows(windows)
+    if description == "unchanged":
+        return array.reshape(len(array), -1)
     if description == "recognizer":
         if array.shape[2] < SHORTEST_WINDOW:
             raise DataError(

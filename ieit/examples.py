@@ -1,0 +1,34 @@
+"""Data sets that are ready to learn from, by name."""
+
+from ieit._checks import check_option
+from ieit.data.dataset import Dataset
+from ieit.data.public import UCI_PEOPLE, load_sample, load_uci
+from ieit.signals.simulation import SimulatedArm
+
+EXAMPLES = (
+    "sample",
+    "sample/rr_s1",
+    "sample/mg_s2",
+    *(f"uci/{person}" for person in UCI_PEOPLE),
+    "simulated",
+)
+
+
+def example(name: str = "sample", *, download: bool = True) -> Dataset:
+    """One of :data:`EXAMPLES`.
+
+    ``"sample"``
+        Rock, paper, scissors, ok and rest on 8 channels, recorded by Marius Guerard: the sitting
+        ``rr_s2``, in windows of half a second. Two more sittings are harder to learn.
+    ``"uci/female_1"`` and so on
+        The thesis's six grasps on 2 channels (Sapsanis, Tzes and Georgoulas), a trial per window.
+    ``"simulated"``
+        Six gestures of the simulated arm on 4 channels, in windows of a quarter second.
+    """
+    check_option("name", name, EXAMPLES)
+    kind, _slash, part = name.partition("/")
+    if kind == "sample":
+        return Dataset.from_recordings(load_sample(part or "rr_s2"), window=0.5, step=1, skip=1)
+    if kind == "uci":
+        return Dataset.from_recordings(load_uci(part, download=download), window=None)
+    return Dataset.from_recordings(SimulatedArm().record(repetitions=9))

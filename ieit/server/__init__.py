@@ -1,0 +1,1 @@
+"""The web server of the dashboards: Voila, with pages and routes of our own."""

@@ -1,0 +1,150 @@
+"""Rules that follow a slider."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ieit._types import Bools, Floats, Ints
+from ieit.core import radii
+from ieit.core.containers import Containers, RadiusCurve, build_containers, radius_curve
+from ieit.core.exam import Exam
+from ieit.core.learner import Learner
+from ieit.core.rules import Rules, Verdict, judge
+from ieit.core.search import Choice, Curve, Training, candidate_views
+from ieit.core.settings import Settings
+from ieit.study.split import Study
+
+if TYPE_CHECKING:
+    from ieit.estimators.recognizer import GestureRecognizer
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """All that does not depend on ``delta``: its curve, and the held-out accuracy along it.
+
+    ``suggested`` is the ``delta`` that fitting with these settings would take.
+    """
+
+    study: Study
+    settings: Settings
+    learner: Learner
+    values: Floats
+    curve: Curve
+    accuracies: Floats
+    suggested: float
+
+    @classmethod
+    def of(cls, study: Study, settings: Settings) -> Self:
+        """``settings`` must leave nothing but ``delta`` to search."""
+        (view,), rho = candidate_views(study.matrix, settings), float(np.asarray(settings.rho))
+        learner = Learner(study.matrix, settings, view)
+        grid = learner.default_grid
+        fixed = float(learner.grid[0]) if len(learner.grid) == 1 else None
+        if fixed is not None:
+            grid = grid * max(1, 1.25 * fixed / grid[-1])
+        (swept,) = learner.sweeps(np.array([rho]), grid)
+        criteria = swept.mean(radii.CRITERION)
+        best = radii.best_of(criteria, swept.mean(radii.RATIO))
+        choices = tuple(Choice(*view, rho, delta) for delta in grid.tolist())
+        curve = Curve("delta", grid, criteria, swept.mean(radii.WORKING) == 1, best, choices)
+        values = learner.transform(study.rows)
+        named = learner.named_along(swept, grid, values[study.n_train :])
+        accuracies = np.mean(named == study.test_codes[:, np.newaxis], axis=0)
+        suggested = choices[best].delta if fixed is None else fixed
+        return cls(study, settings, learner, values, curve, accuracies, suggested)
+
+    @property
+    def optimum(self) -> float:
+        return float(self.curve.values[self.curve.best])
+
+    def at(
+        self,
+        delta: float,
+        *,
+        deltas: Floats | None = None,
+        radii: Mapping[Any, int] | None = None,
+        threshold: float = 0.0,
+    ) -> "Outcome":
+        """The rules at one ``delta`` (or one for each feature), with any radii chosen by hand."""
+        choice = self.curve.choices[0]._replace(delta=delta, deltas=deltas)
+        study, scoring = self.study, self.settings.scoring
+        tolerances = self.learner.tolerances(delta if deltas is None else deltas)
+        bits = tolerances.encode(self.values)
+        best = build_containers(bits[: study.n_train], study.matrix.starts, choice.rho, scoring)
+        distances, containers = best.distances(bits), best
+        for name, radius in (radii or {}).items():
+            index = study.matrix.index(name)
+            curve = self.radius_curve(best, distances, index)
+            containers = containers.resized(index, radius, curve)
+        transform, naming = self.learner.transform, self.settings.naming
+        rules = Rules(study.classes, transform, tolerances, containers, naming)
+        return Outcome(self, choice, rules, best.radii, bits, distances, threshold)
+
+    def radius_curve(self, containers: Containers, distances: Ints, index: int) -> RadiusCurve:
+        starts, neighbor = self.study.matrix.starts, containers.neighbors[index]
+        own, other = (distances[starts[c] : starts[c + 1], index] for c in (index, neighbor))
+        return radius_curve(own, other, containers.between[index, neighbor], self.settings.scoring)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Rules, and what they make of every realization of a study."""
+
+    tuning: Tuning
+    choice: Choice
+    rules: Rules
+    best_radii: Ints
+    bits: Bools
+    distances: Ints
+    threshold: float
+
+    @property
+    def study(self) -> Study:
+        return self.tuning.study
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.distances, self.rules.containers.radii, self.rules.naming)
+
+    @cached_property
+    def exam(self) -> Exam:
+        """On the held-out trials."""
+        held_out = Verdict(*(column[self.study.n_train :] for column in self.verdict))
+        return self.study.exam(held_out, self.threshold)
+
+    def radius_curve(self, index: int) -> RadiusCurve:
+        return self.tuning.radius_curve(self.rules.containers, self.distances, index)
+
+    def two_center_map(self, index: int) -> tuple[Ints, Floats, Floats]:
+        """The realizations of a class and of its neighbor, and where each lies in a plane.
+
+        The centers are at (0, 0) and (D, 0), and each point is at its two true Hamming distances
+        from them: training rows above the line through the centers, held-out rows below it. If
+        the centers coincide, only one distance is known, and the points fan out around them.
+        """
+        containers, study = self.rules.containers, self.study
+        neighbor = containers.neighbors[index]
+        rows = np.flatnonzero((study.codes == index) | (study.codes == neighbor))
+        own, other = self.distances[rows][:, [index, neighbor]].T.astype(np.float64)
+        if apart := float(containers.between[index, neighbor]):
+            x = (own**2 - other**2 + apart**2) / (2 * apart)
+        else:
+            x = own * np.cos(np.pi * (rows * 0.618 % 1))
+        y = np.sqrt(np.maximum(own**2 - x**2, 0))
+        return rows, x, np.where(rows < study.n_train, y, -y)
+
+    def recognizer(self) -> "GestureRecognizer":
+        """A fitted model with exactly these rules, which takes raw windows."""
+        from ieit.estimators.flat import IEIClassifier
+        from ieit.estimators.recognizer import GestureRecognizer
+
+        options = vars(self.tuning.settings) | {
+            "delta": self.choice.delta,
+            "sequential": self.choice.deltas is not None,
+        }
+        classifier = IEIClassifier(**options, threshold=self.threshold)
+        classifier.training_ = Training(self.rules, self.choice, {"delta": self.tuning.curve})
+        return GestureRecognizer._around(classifier, self.study)

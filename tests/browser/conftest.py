@@ -1,0 +1,34 @@
+import pytest
+
+from tests.browser.driving import Tab, chromium, ieit_serve, jupyter_lab
+from tests.tools import need_browser
+
+
+@pytest.fixture(scope="module")
+def browser():
+    # Not for the whole session: while Playwright runs, its thread has an event loop.
+    with chromium(need_browser()) as launched:
+        yield launched
+
+
+@pytest.fixture
+def tab(browser):
+    opened = Tab(browser)
+    yield opened
+    opened.context.close()
+    assert opened.problems == []
+
+
+@pytest.fixture(scope="session")
+def voila(tmp_path_factory):
+    need_browser()
+    with ieit_serve(tmp_path_factory.mktemp("voila")) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def lab(tmp_path_factory):
+    """JupyterLab; put notebooks in ``lab.log.parent``."""
+    need_browser()
+    with jupyter_lab(tmp_path_factory.mktemp("lab")) as server:
+        yield server

@@ -1,0 +1,148 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import ieit
+from ieit_widgets import Workbench
+from tests.browser.driving import eventually, write_notebook
+from tests.tools import need_package
+
+
+@pytest.fixture
+def bench():
+    """What the page should be showing, worked out here."""
+    need_package("geomstats")
+    return Workbench()
+
+
+def drag_delta_and_check(tab, bench):
+    expect(tab.tile("scores")).to_contain_text(f"{bench.outcome.exam.accuracy:.1%}")
+    assert tab.drawn("delta", "now", "x")[0] == pytest.approx(bench.delta)
+    assert tab.drawn("delta", "criterion", "y") == pytest.approx(
+        bench.outcome.tuning.curve.criteria
+    )
+    before = tab.drawn("bits", "bits", "image")
+
+    tab.press_slider("Tolerance δ", 0.9)
+    bench.delta = float(tab.slider("Tolerance δ").input_value())
+    # The button is still down: the charts follow during the drag.
+    eventually(lambda: tab.drawn("delta", "now", "x")[0] == pytest.approx(bench.delta))
+    tab.page.mouse.up()
+    outermost = bench.delta * (1 - 0.5 / bench.levels)
+    assert tab.drawn("corridor", "band", "y2")[0] == pytest.approx(outermost)
+    assert np.count_nonzero(tab.drawn("bits", "bits", "image")) > np.count_nonzero(before)
+    expect(tab.tile("scores")).to_contain_text(f"{bench.outcome.rules.criterion:.3f}")
+
+
+def click_realization_and_check(tab, bench):
+    ids, x, y = (np.array(tab.drawn("map", "realizations", key)) for key in ("id", "x", "y"))
+    apart = np.hypot(x[:, None] - x, y[:, None] - y) + np.diag(np.full(len(x), np.inf))
+    lonely = apart.min(axis=1).argmax()
+    tab.click_point("map", x[lonely], y[lonely])
+    eventually(lambda: tab.drawn("map", "selected", "x") == [x[lonely]])
+
+    row, outcome = int(ids[lonely]), bench.outcome
+    assert np.hypot(x[lonely], y[lonely]) == pytest.approx(outcome.distances[row, 0])
+    memberships = tab.tile("answer").locator("td:last-child")
+    expect(memberships).to_have_text([f"{each:.2f}" for each in outcome.verdict.memberships[row]])
+    first_channel = outcome.study.data.windows[outcome.study.sources[row], 0]
+    drawn = tab.drawn("signal", "signal", "y")[: len(first_channel)]
+    assert np.corrcoef(drawn, first_channel)[0, 1] == pytest.approx(-1)  # the axis points down
+    return row
+
+
+def test_explore_in_voila(tab, voila, bench):
+    tab.page.goto(voila.address())
+    tab.screenshot("home")
+    tab.page.locator("main").get_by_role("link", name="Explore").click()
+    expect(tab.tile("scores")).to_be_visible()
+    tab.screenshot("explore-tune")
+    assert bench.outcome.exam.accuracy > 0.85
+    assert not tab.scrolls_sideways()
+    drag_delta_and_check(tab, bench)
+
+    tab.press("Optimum")
+    bench.optimize()
+    eventually(lambda: tab.drawn("delta", "now", "x")[0] == pytest.approx(bench.delta))
+
+    tab.open_tab("Inspect")
+    click_realization_and_check(tab, bench)
+    tab.slider("Radius").press("ArrowRight")
+    bench.radii = {bench.focus: int(bench.outcome.best_radii[0]) + 1}
+    eventually(lambda: max(tab.drawn("map", "own container", "x")) == bench.radii[bench.focus])
+    tab.screenshot("explore-inspect")
+
+    tab.open_tab("Examine")
+    counts = bench.outcome.exam.confusion
+    assert tab.drawn("confusion", "counts", "text") == counts.ravel().astype(str).tolist()
+    tab.screenshot("explore-examine")
+    test = bench.data.split()[1]
+    model = ieit.load(tab.download("Download the model"))
+    assert np.array_equal(model.examine(test.windows, test.labels).confusion, counts)
+
+
+def test_going_deeper_and_the_ladder(tab, voila, bench):
+    tab.page.goto(
+        voila.address("explore", "tab=3&theme=dark&description=raw&gestures=ok|rest|rock")
+    )
+    tab.page.get_by_label("Quantization level q").check()
+    tab.press("Search")
+    assert len(tab.drawn("rho", "held", "y")) == len(tab.drawn("rho", "criterion", "y")) > 20
+    best = max(tab.drawn("rho", "criterion", "y"))
+    assert max(tab.drawn("q", "criterion", "y")) <= best
+    tab.press("Use what was found")
+    criteria = tab.tile("depth").locator("tbody tr").first.locator("td")
+    expect(criteria).to_have_text([f"{best:.3f}"] * 2)
+    tab.screenshot("explore-deeper-dark")
+
+    tab.open_tab("Ladder")
+    raw, *_, recognizer = tab.drawn("ladder", "accuracy", "top")
+    assert recognizer > max(raw, 0.95)
+    tab.click_point("ladder", 3.2, 0.5)
+    eventually(lambda: "description=recognizer" in tab.page.evaluate("location.search"))
+    tab.screenshot("explore-ladder-dark")
+    tab.open_tab("Tune")
+    expect(tab.tile("scores")).to_contain_text(f"{recognizer:.1%}")
+    tab.screenshot("explore-recognizer-dark")
+
+
+def test_a_refused_choice_leaves_the_last_good_result(tab, voila, bench):
+    tab.page.goto(voila.address("explore", "gestures=ok|rest&rho=__import__"))
+    expect(tab.page.get_by_role("alert")).to_contain_text("rho=__import__, which is not offered")
+    tab.page.get_by_label("rest").click()
+    expect(tab.page.get_by_role("alert")).to_contain_text("only one class")
+    expect(tab.page.get_by_label("rest")).to_be_checked()
+    expect(tab.tile("scores").locator("tbody th")).to_have_text(["ok", "rest"])
+
+
+@pytest.mark.parametrize("politely", [True, False])
+def test_closing_the_tab_ends_its_kernel(tab, voila, politely):
+    others = set(voila.kernels())
+    tab.page.goto(voila.address("explore"))
+    expect(tab.tile("scores")).to_be_visible()
+    (kernel,) = set(voila.kernels()) - others
+    tab.page.close(run_before_unload=politely)
+    eventually(lambda: kernel not in voila.kernels())
+
+
+def test_linked_widgets_in_jupyterlab(tab, lab, bench):
+    write_notebook(
+        lab.log.parent / "linked.ipynb",
+        "from ieit_widgets import *\nbench = Workbench()\n"
+        "display(ToleranceSlider(bench), ContainerVisualizer(bench))",
+        "print(f'{bench.delta:.6f} {bench.realization}')",
+        "bench.delta = 1.2345",
+    )
+    tab.open_notebook(lab, "linked.ipynb")
+    drag_delta_and_check(tab, bench)
+    tab.screenshot("lab-slider")
+    tab.tile("map").scroll_into_view_if_needed()
+    between = bench.outcome.rules.containers.between.ravel().astype(str).tolist()
+    eventually(lambda: tab.drawn("between", "counts", "text") == between)
+    row = click_realization_and_check(tab, bench)
+    tab.screenshot("lab-containers")
+    expect(tab.run_cell(1)).to_have_text(f"{bench.delta:.6f} {row}")
+
+    tab.run_cell(2)
+    tab.tile("delta").scroll_into_view_if_needed()
+    eventually(lambda: tab.drawn("delta", "now", "x")[0] == 1.2345)

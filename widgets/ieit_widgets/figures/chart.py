@@ -1,0 +1,219 @@
+"""A chart as plain data, so that a widget can send only what changed and a report can print it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ieit_widgets.figures.theme import GRID, INK
+
+if TYPE_CHECKING:
+    from bokeh.plotting import figure as Figure
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Without ``start`` and ``end`` it follows the data. ``ticks`` maps positions to names."""
+
+    label: str
+    start: float | None = None
+    end: float | None = None
+    ticks: Mapping[float, str] | None = None
+
+    @classmethod
+    def of_names(cls, label: str, names: Sequence[Any], *, downward: bool = False) -> "Axis":
+        """Names at 0, 1, 2 and so on."""
+        ends = (-0.5, len(names) - 0.5)
+        start, end = reversed(ends) if downward else ends
+        return cls(label, start, end, dict(enumerate(map(shortened, names))))
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One Bokeh glyph. ``data`` holds its columns, named as the glyph's properties.
+
+    A column ``id`` makes the layer clickable. The column ``image`` holds one uint8 matrix of
+    indices into ``style["palette"]``. A ``moving`` layer is drawn over the others, and can be
+    redrawn without them.
+    """
+
+    name: str
+    glyph: str
+    data: Mapping[str, Any]
+    style: Mapping[str, Any] = field(default_factory=dict)
+    moving: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """``hint`` says in a sentence what to look at; ``legend`` maps labels to colors.
+
+    ``width`` is in twelfths of a page and ``height`` in pixels.
+    """
+
+    name: str
+    title: str
+    hint: str
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer]
+    legend: Mapping[str, str] = field(default_factory=dict)
+    width: int = 6
+    height: int = 205
+    equal_scales: bool = False
+
+    def layer(self, name: str) -> Layer:
+        return {layer.name: layer for layer in self.layers}[name]
+
+    def caption(self) -> str:
+        """The title, legend and hint, as HTML."""
+        return _caption(self.title, self.hint, self.legend)
+
+    def structure(self) -> tuple[Any, ...]:
+        """What cannot change without building the figure anew."""
+        axes = [(axis.label, axis.ticks, axis.start is None) for axis in (self.x, self.y)]
+        layers = [(each.name, each.glyph, tuple(each.data), each.style) for each in self.layers]
+        return axes, layers, self.height, self.equal_scales
+
+    def figure(self, *, titled: bool = True) -> "Figure":
+        """The chart as a plain Bokeh figure."""
+        from bokeh.models import DataRange1d, Range1d
+        from bokeh.plotting import figure
+
+        x_range, y_range = (
+            DataRange1d() if axis.start is None else Range1d(axis.start, axis.end)
+            for axis in (self.x, self.y)
+        )
+        clickable = any("id" in layer.data for layer in self.layers)
+        options: dict[str, Any] = {
+            "name": self.name,
+            "title": self.title if titled else None,
+            "height": self.height + 30 * titled,
+            "sizing_mode": "stretch_width",
+            "x_range": x_range,
+            "y_range": y_range,
+            "match_aspect": self.equal_scales,
+            "tools": "tap" if clickable else "",
+            "toolbar_location": None,
+            "background_fill_color": None,
+            "border_fill_color": None,
+            "outline_line_color": GRID,
+            "min_border_top": 6,
+            "min_border_right": 12,
+        }
+        plot = figure(**options)
+        _style_axis(plot.xaxis[0], plot.xgrid[0], self.x, crowded=_is_crowded(self))
+        _style_axis(plot.yaxis[0], plot.ygrid[0], self.y, crowded=False)
+        for layer in self.layers:
+            _draw(plot, layer)
+        if titled and self.legend:
+            _add_legend(plot, self.legend)
+        return plot
+
+
+@dataclass(frozen=True)
+class Note:
+    """Words or a table beside the charts. ``html`` must be escaped already."""
+
+    name: str
+    title: str
+    hint: str
+    html: str
+    width: int = 6
+
+    def caption(self) -> str:
+        return _caption(self.title, self.hint, {})
+
+
+def shortened(name: Any, most: int = 18) -> str:
+    text = str(name)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def swatch(color: str) -> str:
+    return f'<i class="ieit-swatch" style="background:{color}"></i>'
+
+
+def table(head: Sequence[str], rows: Sequence[Sequence[Any]], colors: Sequence[str] = ()) -> str:
+    """An HTML table of escaped text; the first rows begin with a swatch of each color."""
+    marks = [*map(swatch, colors), *[""] * len(rows)]
+    body = "".join(
+        f"<tr><th>{mark}{escape(str(name))}</th>"
+        + "".join(f"<td>{escape(str(cell))}</td>" for cell in cells)
+        + "</tr>"
+        for mark, (name, *cells) in zip(marks, rows, strict=False)
+    )
+    header = "".join(f"<th>{escape(name)}</th>" for name in head)
+    return f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def headline(figures: Mapping[str, str]) -> str:
+    """A row of large figures, each with its label."""
+    cells = (f"<span><b>{escape(v)}</b>{escape(label)}</span>" for label, v in figures.items())
+    return f'<p class="ieit-headline">{"".join(cells)}</p>'
+
+
+def _caption(title: str, hint: str, legend: Mapping[str, str]) -> str:
+    keys = "".join(
+        f"<span>{swatch(c)}{escape(shortened(name, 32))}</span>" for name, c in legend.items()
+    )
+    return f"<h3>{escape(title)}</h3>{keys}<p>{escape(hint)}</p>"
+
+
+def _is_crowded(chart: Chart) -> bool:
+    names = (chart.x.ticks or {}).values()
+    return len(names) * max(map(len, names), default=0) > 13 * chart.width
+
+
+def _style_axis(ruler: Any, grid: Any, axis: Axis, crowded: bool) -> None:
+    from bokeh.models import PlainText
+
+    ruler.update(
+        axis_label=axis.label or None,
+        axis_label_text_font_style="normal",
+        axis_label_text_font_size="11px",
+        axis_label_text_color=INK,
+        axis_label_standoff=2,
+        major_label_text_color=INK,
+        axis_line_color=None,
+        major_tick_line_color=GRID,
+        minor_tick_line_color=None,
+    )
+    grid.grid_line_color = GRID if axis.ticks is None else None
+    if axis.ticks is not None:
+        ruler.ticker = list(axis.ticks)
+        # Bokeh would read a bare string like $$x$$ as LaTeX.
+        ruler.major_label_overrides = {at: PlainText(name) for at, name in axis.ticks.items()}
+        ruler.major_label_orientation = 0.6 if crowded else "horizontal"
+
+
+def _draw(plot: Any, layer: Layer) -> None:
+    from bokeh.models import ColumnDataSource, LinearColorMapper
+
+    data = {key: [v] if key == "image" else _column(v) for key, v in layer.data.items()}
+    style = dict(layer.style)
+    if palette := style.pop("palette", None):
+        style["color_mapper"] = LinearColorMapper(list(palette), low=-0.5, high=len(palette) - 0.5)
+    renderer = getattr(plot, layer.glyph)(
+        source=ColumnDataSource(data, name=layer.name),
+        level="overlay" if layer.moving else "glyph",
+        **{key: key for key in data if key != "id"},
+        **style,
+    )
+    renderer.update(nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
+
+
+def _column(values: Any) -> Any:
+    array = np.asarray(values)
+    return array.tolist() if array.dtype.kind in "UO" else array.astype(np.float64)
+
+
+def _add_legend(plot: Any, legend: Mapping[str, str]) -> None:
+    from bokeh.models import Legend
+
+    keys = [(name, [plot.scatter([], [], marker="square", color=c)]) for name, c in legend.items()]
+    plot.add_layout(
+        Legend(items=keys, border_line_color=None, label_text_font_size="11px"), "right"
+    )

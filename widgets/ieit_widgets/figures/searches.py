@@ -1,0 +1,170 @@
+"""What deeper learning and better descriptions gain, on the training matrix and held out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ieit._types import Floats
+from ieit.core.diagnostics import disproportion, overlap, representative_size
+from ieit.core.search import Curve
+from ieit.i18n import _
+from ieit.study.depth import Depth, Rung
+from ieit.study.split import Study
+from ieit.study.tuning import Outcome
+from ieit_widgets.figures import shapes
+from ieit_widgets.figures.chart import Axis, Chart, Layer, Note, table
+from ieit_widgets.figures.theme import CLEAR, CRITERION, HELD_OUT, INK, WORKING, class_colors
+from ieit_widgets.figures.words import description_names, parameter_names, percent
+
+
+def _legend() -> dict[str, str]:
+    return {_("criterion"): CRITERION, _("held-out accuracy"): HELD_OUT}
+
+
+def search_curve(curve: Curve, accuracies: Floats, study: Study, at: float | None = None) -> Chart:
+    """The criterion against a searched parameter, with the held-out accuracy beside it."""
+    name, values = parameter_names()[curve.parameter], curve.values
+    layers = [shapes.working_area(values, curve.working)]
+    for key, y, color in (("criterion", curve.criteria, CRITERION), ("held", accuracies, HELD_OUT)):
+        if curve.parameter != "base_class":
+            layers.append(shapes.line(key, values, y, color))
+        if curve.parameter == "base_class" or len(values) <= 20:
+            style = {"color": color, "size": 8}
+            layers.append(Layer(f"{key} points", "scatter", {"x": values, "y": y}, style))
+    layers.append(shapes.star("optimum", values[curve.best], curve.criteria[curve.best]))
+    if at is not None:
+        layers.append(shapes.marker("now", at))
+
+    margin = 0.02 * (np.ptp(values) or 1)
+    x = Axis(_("{name}, in the unit of the values").format(name=name), 0, values[-1] + margin)
+    if curve.parameter == "base_class":
+        x = Axis.of_names(name, study.classes.tolist())
+    elif curve.parameter == "sequential":
+        x = Axis.of_names(_("passes over the features"), range(len(values)))
+    elif curve.parameter in ("rho", "tau"):
+        label = name if curve.parameter == "rho" else _("{name}, in features").format(name=name)
+        x = Axis(label, values[0] - margin, values[-1] + margin)
+    return Chart(
+        curve.parameter,
+        name,
+        _("The star is the criterion's optimum. Trust it only if the accuracy is high there too."),
+        x,
+        Axis(_("share of the best"), 0, 1.05),
+        layers,
+        legend=_legend() | {_("working area"): WORKING},
+    )
+
+
+def depth_summary(outcome: Outcome, depth: Depth | None) -> Note:
+    """The present rules beside those that a deeper search found."""
+    columns = {_("Now"): (outcome.choice, outcome.rules, outcome.exam.accuracy)}
+    if depth is not None:
+        columns[_("Found")] = (depth.training.choice, depth.training.rules, depth.accuracy)
+    study, names, cells = outcome.study, parameter_names(), []
+    for choice, rules, accuracy in columns.values():
+        base = choice.options(study.classes)["base_class"]
+        cells.append(
+            {
+                _("Criterion"): f"{rules.criterion:.3f}",
+                _("Held-out accuracy"): percent(accuracy),
+                _("Overlap"): f"{overlap(rules.containers):.3f}",
+                names["delta"]: f"{choice.delta:.3g}"
+                if choice.deltas is None
+                else _("per feature"),
+                names["rho"]: f"{choice.rho:.3g}",
+                names["base_class"]: _("middle of all") if base is None else base,
+                names["q"]: f"{choice.q:.3g}",
+                names["tau"]: f"{choice.tau:g}",
+            }
+        )
+    return Note(
+        "depth",
+        _("Did depth help?"),
+        _("A criterion that rises while the held-out accuracy falls has only fitted the matrix."),
+        table(["", *columns], [[key, *(cell[key] for cell in cells)] for key in cells[0]]),
+    )
+
+
+def sparse_matrix(depth: Depth) -> Chart:
+    """Which cells of the training matrix survive quantization."""
+    study, transform = depth.study, depth.training.rules.transform
+    rows = shapes.spread(study.n_train, 120)
+    kept = transform.quantized(study.rows[rows]) != 0
+    shades = kept[:, shapes.spread(kept.shape[1], 480)] * (study.codes[rows, np.newaxis] + 1)
+    palette, box = [CLEAR, *class_colors(study.hues)], (0, 0, kept.shape[1], study.n_train)
+    return Chart(
+        "sparse",
+        _("Sparse matrix"),
+        _("Blank cells, {share} of all, are zero after quantization.").format(
+            share=percent(1 - kept.mean())
+        ),
+        Axis(_("feature"), 0, kept.shape[1]),
+        Axis(_("realization"), study.n_train, 0),
+        [shapes.image("kept", shades, palette, box)],
+    )
+
+
+def sample_size(outcome: Outcome, index: int) -> Chart:
+    """How many realizations of a class its bits need to settle."""
+    study = outcome.study
+    bits = outcome.bits[slice(*study.matrix.starts[index : index + 2])]
+    size, sizes = representative_size(bits)
+    settled = np.cumsum(np.bincount(sizes, minlength=len(bits) + 1)[1:]) / len(sizes)
+    if size is None:
+        hint = _("None is reached: {share} of the bits are almost always 0 or almost always 1.")
+    else:
+        hint = _("Every bit has settled after {size} realizations.")
+    color = class_colors(study.hues)[index]
+    return Chart(
+        "sample",
+        _("Smallest representative sample"),
+        hint.format(size=size, share=percent(1 - settled[-1])),
+        Axis(_("realizations"), 0, len(bits)),
+        Axis(_("share of bits settled"), 0, 1.05),
+        [shapes.line("settled", np.arange(1, len(bits) + 1), settled, color)],
+        legend={study.classes[index]: color},
+    )
+
+
+def disproportion_curve(outcome: Outcome, index: int) -> Chart:
+    """The disproportion of a class's mean with respect to its neighbor's."""
+    study, neighbor = outcome.study, outcome.rules.containers.neighbors[index]
+    means = study.matrix.means()[[index, neighbor]]
+    shown = shapes.spread(means.shape[1], 400)
+    values = disproportion(*means)[shown] if len(shown) > 1 else np.full(1, np.nan)
+    style = {"color": class_colors(study.hues)[index], "size": 4}
+    return Chart(
+        "disproportion",
+        _("Disproportion function"),
+        _("Near 0, the means of {first} and {second} are proportional: they look alike.").format(
+            first=study.classes[index], second=study.classes[neighbor]
+        ),
+        Axis(_("feature"), 0, means.shape[1]),
+        Axis(_("disproportion, cut at ±5"), -5.3, 5.3),
+        [Layer("values", "scatter", {"x": shown, "y": values.clip(-5, 5)}, style)],
+    )
+
+
+def ladder(rungs: Sequence[Rung]) -> Chart:
+    """The criterion and the held-out accuracy under each description."""
+    places, layers = np.arange(len(rungs)), []
+    bars = (("criterion", -0.19, CRITERION, "{:.2f}"), ("accuracy", 0.19, HELD_OUT, "{:.1%}"))
+    for key, shift, color, pattern in bars:
+        tops = [getattr(rung, key) for rung in rungs]
+        labels = {"x": places + shift, "y": tops, "text": [pattern.format(top) for top in tops]}
+        data = {"x": places + shift, "top": tops, "id": places}
+        layers += [
+            Layer(key, "vbar", data, {"width": 0.36, "color": color}),
+            Layer(f"{key} labels", "text", labels, {"text_align": "center", "text_color": INK}),
+        ]
+    return Chart(
+        "ladder",
+        _("From raw samples to the recognizer"),
+        _("Each rung describes the same windows better. Click one to work with it."),
+        Axis.of_names(_("description"), [description_names()[rung.description] for rung in rungs]),
+        Axis(_("share of the best"), 0, 1.12),
+        layers,
+        legend=_legend(),
+        width=12,
+        height=400,
+    )

@@ -1,0 +1,127 @@
+"""From signals to bits: the corridor, the binary matrix and the criterion against ``delta``."""
+
+from html import escape
+
+import numpy as np
+
+from ieit._types import Ints
+from ieit.core.advice import no_working_area
+from ieit.i18n import _
+from ieit.study.tuning import Outcome
+from ieit_widgets.figures import shapes
+from ieit_widgets.figures.chart import Axis, Chart, Layer, Note, headline, shortened, table
+from ieit_widgets.figures.searches import search_curve
+from ieit_widgets.figures.theme import CLEAR, CORRIDOR, INK, class_colors
+from ieit_widgets.figures.words import percent
+
+_MOST_FEATURES = 200
+_MOST_BITS = 480
+_MOST_ROWS = 120
+_MOST_LINES = 12
+
+
+def corridor(outcome: Outcome) -> Chart:
+    """Some training realizations of each class, and the tolerances laid over them."""
+    study, tolerances = outcome.study, outcome.rules.tolerances
+    shown = shapes.spread(len(tolerances.mean), _MOST_FEATURES)
+    mean, unit, scaled = tolerances.mean[shown], 1.0, outcome.tuning.settings.scaled
+    if scaled:
+        origin, unit, mean = mean, tolerances.scale[shown], np.zeros(len(shown))
+    else:
+        origin = np.zeros(len(shown))
+    colors, layers, each = class_colors(study.hues), [], max(1, _MOST_LINES // len(study.classes))
+    for index, color in enumerate(colors):
+        rows = study.matrix.starts[index] + shapes.spread(study.matrix.sizes[index], each)
+        values = (outcome.tuning.values[np.ix_(rows, shown)] - origin) / unit
+        style = {"color": color, "alpha": 0.85}
+        layers.append(Layer(f"class {index}", "line", shapes.strands(shown, values), style))
+
+    widths = tolerances.widths[-tolerances.levels :, shown] / unit
+    widths = widths[::-1][shapes.spread(len(widths), 4)]
+    # A straight wall needs only its ends, and is then much quicker to draw.
+    ends = [0, -1] if np.ptp(mean) == 0 and np.ptp(widths, axis=1).max() < 1e-9 else slice(None)
+    x, mean, widths = shown[ends], mean[ends], widths[:, ends]
+    band = {"x": x, "y1": mean - widths[0], "y2": mean + widths[0]}
+    walls = shapes.strands(x, np.concatenate([mean - widths, mean + widths]))
+    layers += [
+        Layer("band", "varea", band, {"color": CORRIDOR, "alpha": 0.2}, moving=True),
+        Layer("walls", "line", walls, {"color": INK, "alpha": 0.6}, moving=True),
+    ]
+    reach = outcome.tuning.curve.values[-1]
+    on_axes = outcome.rules.transform.axes is not None
+    return Chart(
+        "corridor",
+        _("Tolerance corridor"),
+        _("A feature becomes 1 inside the gray corridor and 0 outside it.")
+        if tolerances.levels == 1
+        else _("Corridors nest; each wall gives a bit, which is 1 on the side of the middle."),
+        Axis(_("discriminant axis") if on_axes else _("feature"), 0, max(1, shown[-1])),
+        Axis(_value_label(scaled or on_axes), mean.min() - reach, mean.max() + reach),
+        layers,
+        legend=dict(zip(study.classes.tolist(), colors, strict=True)),
+    )
+
+
+def _value_label(in_deviations: bool) -> str:
+    return _("value, deviations") if in_deviations else _("value, signal units")
+
+
+def shown_bits(outcome: Outcome) -> Ints:
+    """The bits that fit in a picture."""
+    return shapes.spread(outcome.bits.shape[1], _MOST_BITS)
+
+
+def binary_matrix(outcome: Outcome) -> Chart:
+    """The training matrix in bits, and the center of each class below it."""
+    study, count = outcome.study, len(outcome.study.classes)
+    columns, width = shown_bits(outcome), outcome.bits.shape[1]
+    each = max(1, min(_MOST_ROWS // count, study.matrix.sizes.max()))
+    rows = (study.matrix.starts[:-1] + np.outer(np.arange(each), study.matrix.sizes) // each).T
+    shades = np.arange(count, dtype=np.uint8)[:, np.newaxis] % 255 + 1
+    bits = outcome.bits[rows.ravel()][:, columns] * np.repeat(shades, each, axis=0)
+    centers = outcome.rules.containers.centers[:, columns] * shades
+    palette = [CLEAR, *class_colors(study.hues)]
+    ticks = {c + 0.5: shortened(study.classes[c]) for c in shapes.spread(count, 10).tolist()}
+    return Chart(
+        "bits",
+        _("Binary matrix and centers"),
+        _("A colored cell is 1. Classes can be told apart where their stripes differ."),
+        Axis(_("bit"), 0, width),
+        Axis("", 1.4 * count, 0, ticks | {1.24 * count: _("centers")}),
+        [
+            shapes.image("bits", bits, palette, (0, 0, width, count)),
+            shapes.image("centers", centers, palette, (0, 1.08 * count, width, 0.32 * count)),
+        ],
+    )
+
+
+def delta_curve(outcome: Outcome) -> Chart:
+    tuning = outcome.tuning
+    return search_curve(tuning.curve, tuning.accuracies, outcome.study, at=outcome.choice.delta)
+
+
+def scores(outcome: Outcome) -> Note:
+    """The criterion beside the held-out accuracy, and each container's rates."""
+    study, containers, exam = outcome.study, outcome.rules.containers, outcome.exam
+    right = np.diag(exam.forced) / exam.forced.sum(axis=1)
+    columns = containers.hit_rates, containers.false_alarm_rates, containers.criteria
+    rows = [
+        [name, containers.radii[c], *(f"{column[c]:.2f}" for column in columns), percent(right[c])]
+        for c, name in enumerate(study.classes)
+    ]
+    html = headline(
+        {
+            _("criterion"): f"{outcome.rules.criterion:.3f}",
+            _("held-out accuracy"): percent(exam.accuracy),
+        }
+    )
+    head = [_("Class"), _("Radius"), "D1", "β", _("Criterion"), _("Held out")]
+    html += table(head, rows, class_colors(study.hues))
+    if failing := study.classes[~containers.working].tolist():
+        html += f'<p class="ieit-warning">{escape(no_working_area(failing))}</p>'
+    return Note(
+        "scores",
+        _("Scores"),
+        _("D1 is the share of a class inside its container; β is the share of its neighbor."),
+        html,
+    )

@@ -1,0 +1,30 @@
+"""What the interface calls the options."""
+
+from ieit.i18n import _
+
+
+def description_names() -> dict[str, str]:
+    return {
+        "raw": _("Raw samples"),
+        "envelope": _("Envelope"),
+        "amplitude": _("Amplitude features"),
+        "recognizer": _("Recognizer"),
+        "hudgins": _("Hudgins' features"),
+        "network": _("The network's features"),
+        "unchanged": _("Numbers as they are"),
+    }
+
+
+def parameter_names() -> dict[str, str]:
+    return {
+        "delta": _("Tolerance δ"),
+        "rho": _("Selection level ρ"),
+        "q": _("Quantization level q"),
+        "tau": _("Time step τ"),
+        "base_class": _("Base class"),
+        "sequential": _("Sequential tolerances"),
+    }
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}"

@@ -1,0 +1,172 @@
+// The page's side of parts/board.py: a grid of Bokeh figures and notes, patched frame by frame.
+
+const LIBRARY_RETRY_MS = 5000;
+
+/** Resolve once BokehJS is on the page. The first board to need it asks its kernel. */
+function loadBokeh(model) {
+  const shared = (globalThis.ieitBokeh ??= { asked: -Infinity });
+  return new Promise((resolve) => {
+    const install = (message, buffers) => {
+      if (message.kind !== "library" || shared.Bokeh) return;
+      // Leave the global name to any other BokehJS that the notebook has loaded.
+      const other = globalThis.Bokeh;
+      delete globalThis.Bokeh;
+      const script = document.createElement("script");
+      script.textContent = new TextDecoder().decode(buffers[0]);
+      document.head.append(script);
+      script.remove();
+      shared.Bokeh = globalThis.Bokeh;
+      shared.Bokeh.set_log_level("warn");
+      if (other) globalThis.Bokeh = other;
+      check();
+    };
+    const check = () => {
+      if (shared.Bokeh) {
+        clearInterval(timer);
+        model.off("msg:custom", install);
+        resolve(shared.Bokeh);
+      } else if (performance.now() - shared.asked > LIBRARY_RETRY_MS) {
+        shared.asked = performance.now();
+        model.send({ kind: "library" });
+      }
+    };
+    const timer = setInterval(check, 50);
+    model.on("msg:custom", install);
+    check();
+  });
+}
+
+function decodeColumn(Bokeh, key, column, buffers) {
+  if (column.list) return column.list;
+  const view = buffers[column.buffer];
+  const bytes = view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
+  if (key !== "image") return new Float64Array(bytes);
+  const { ndarray } = Bokeh.require("core/util/ndarray");
+  return [ndarray(bytes, { dtype: "uint8", shape: column.shape })];
+}
+
+/** One chart or note, with its caption. */
+class Tile {
+  constructor(name) {
+    this.element = document.createElement("figure");
+    this.element.dataset.name = name;
+    this.element.tile = this;
+    this.caption = this.element.appendChild(document.createElement("figcaption"));
+    this.body = this.element.appendChild(document.createElement("div"));
+  }
+
+  async embed(Bokeh, patch, ink, onPick) {
+    this.clear();
+    this.body.style.height = `${patch.height}px`;
+    this.body.role = "img";
+    this.body.ariaLabel = this.caption.querySelector("h3").textContent;
+    const themed = patch.figure.replaceAll(`"${ink}"`, `"${getComputedStyle(this.body).color}"`);
+    this.views = await Bokeh.embed.embed_item(JSON.parse(themed), this.body);
+    [this.plot] = this.views.roots;
+    this.sources = new Map(this.plot.model.renderers.map((r) => [r.data_source.name, r.data_source]));
+    for (const source of this.sources.values()) {
+      const { selected } = source;
+      selected.properties.indices.change.connect(() => {
+        const index = selected.indices.at(-1);
+        if (index === undefined) return;
+        if (source.data.id) onPick(source.data.id[index]);
+        selected.clear();
+      });
+    }
+  }
+
+  update(Bokeh, patch, buffers) {
+    for (const [name, [start, end]] of Object.entries(patch.ranges)) {
+      this.plot.model[name].setv({ start, end });
+    }
+    for (const [name, columns] of Object.entries(patch.layers)) {
+      const decoded = Object.entries(columns).map(([key, column]) => [
+        key,
+        decodeColumn(Bokeh, key, column, buffers),
+      ]);
+      this.sources.get(name).setv({ data: Object.fromEntries(decoded) }, { check_eq: false });
+    }
+  }
+
+  clear() {
+    if (!this.plot) return;
+    const { documents } = globalThis.ieitBokeh.Bokeh;
+    documents.splice(documents.indexOf(this.plot.model.document), 1);
+    this.views.clear();
+    this.plot = this.views = null;
+  }
+}
+
+function render({ model, el }) {
+  const grid = el.appendChild(document.createElement("div"));
+  grid.className = "ieit-board";
+  const tiles = new Map();
+  let [Bokeh, visible, greeted, alive, applied] = [null, false, false, true, 0];
+  // Never awaited by render: the widget manager must not wait for the kernel.
+  let queue = loadBokeh(model).then((loaded) => (Bokeh = loaded));
+
+  const acknowledge = () =>
+    requestAnimationFrame(() => {
+      if (!visible || !alive) return;
+      grid.dataset.frame = applied;
+      model.send({ kind: "drawn", number: applied });
+    });
+  const greet = () => {
+    greeted = true;
+    model.send({ kind: "hello" });
+  };
+
+  async function apply(frame, buffers) {
+    const names = frame.items.map((patch) => patch.name);
+    // Another view's frames may come before the whole one that this view asked for.
+    if (!alive || frame.items.some((patch) => !patch.caption && !tiles.has(patch.name))) return;
+    for (const [name, tile] of tiles) {
+      if (names.includes(name)) continue;
+      tile.clear();
+      tile.element.remove();
+      tiles.delete(name);
+    }
+    frame.items.forEach((patch, place) => {
+      if (!tiles.has(patch.name)) tiles.set(patch.name, new Tile(patch.name));
+      const tile = tiles.get(patch.name);
+      if (grid.children[place] !== tile.element) grid.insertBefore(tile.element, grid.children[place]);
+      tile.element.style.setProperty("--span", patch.width);
+      if (patch.caption) tile.caption.innerHTML = patch.caption;
+      if (patch.html !== undefined) tile.body.innerHTML = patch.html;
+    });
+    const onPick = (id) => model.send({ kind: "pick", id });
+    for (const patch of frame.items) {
+      const tile = tiles.get(patch.name);
+      if (patch.figure) await tile.embed(Bokeh, patch, frame.ink, onPick);
+      else if (patch.layers) tile.update(Bokeh, patch, buffers);
+    }
+    applied = frame.number;
+    acknowledge();
+  }
+
+  const receive = (message, buffers) => {
+    if (message.kind !== "frame" || !greeted) return;
+    queue = queue.then(() => apply(message, buffers)).catch(reportError);
+  };
+  model.on("msg:custom", receive);
+
+  // A board in a closed tab has no width.
+  const visibility = new ResizeObserver(() => {
+    const appeared = !visible && grid.offsetWidth > 0;
+    visible = grid.offsetWidth > 0;
+    if (appeared) greeted ? acknowledge() : greet();
+  });
+  visibility.observe(grid);
+  const theme = new MutationObserver(() => greeted && greet());
+  theme.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
+
+  return () => {
+    alive = false;
+    model.off("msg:custom", receive);
+    visibility.disconnect();
+    theme.disconnect();
+    tiles.forEach((tile) => tile.clear());
+  };
+}
+
+export default { render };
