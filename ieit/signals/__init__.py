@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ieit._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from ieit.signals.descriptions import DESCRIPTIONS, describe
     from ieit.signals.features import FEATURE_SETS, FEATURES, column_names, extract
     from ieit.signals.filters import FILTER_FAMILIES, Envelope, Filter, wiener
     from ieit.signals.onsets import OnsetDetector, find_onsets
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from ieit.signals.windows import sliding_windows
 
 __all__ = [
+    "DESCRIPTIONS",
     "FEATURES",
     "FEATURE_SETS",
     "FILTER_FAMILIES",
@@ -21,6 +23,7 @@ __all__ = [
     "OnsetDetector",
     "assess_channels",
     "column_names",
+    "describe",
     "extract",
     "find_onsets",
     "sliding_windows",
