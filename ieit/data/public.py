@@ -1,6 +1,5 @@
 """The sample recording and the UCI set of basic hand movements."""
 
-import io
 import zipfile
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -13,6 +12,7 @@ from ieit._checks import check_option, missing_extra
 from ieit._files import atomic_write, cache_folder, data_folder
 from ieit._types import AnyPath
 from ieit.data.download import fetch
+from ieit.data.readers.matlab import load_variables
 from ieit.data.recording import Recording
 from ieit.errors import FileError
 from ieit.i18n import _
@@ -172,10 +172,8 @@ def _download_uci(name: str, allowed: bool) -> bytes:
 
 def _uci_trials(content: bytes, name: str) -> NDArray[np.float64]:
     """An array of shape ``(grasps, trials, samples, channels)``."""
-    from scipy.io import loadmat
-
     try:
-        arrays = loadmat(io.BytesIO(content))
+        arrays = load_variables(name, content)
         pairs = [[arrays[f"{grasp}_ch1"], arrays[f"{grasp}_ch2"]] for grasp in UCI_GRASPS]
         return np.array(pairs, dtype=np.float64).transpose(0, 2, 3, 1)
     except Exception as error:  # SciPy raises many kinds for a damaged file

@@ -224,10 +224,11 @@ def _parse_header(source: Source, text: bytes) -> tuple[dict[str, str], Layout]:
         raise source.error(_("The header, which ends in label and trial, is missing."))
 
     delimiter = end[1]
+    padding = delimiter if lines[0].endswith(delimiter) else ""  # a spreadsheet's
     facts = {}
     for line in lines[:start]:
         comment = cells.split(line, delimiter)[0] if line.startswith('"') else line
-        key, _colon, value = comment.rstrip(delimiter).removeprefix("# ").partition(": ")
+        key, _colon, value = comment.rstrip(padding).removeprefix("# ").partition(": ")
         facts[key] = re.sub(r"(?<=[,;])( ?)'(?=[=+\-@'])", r"\1", value)
     names = [name.removeprefix("'") for name in cells.split(lines[start], delimiter)]
     commas = delimiter != "," and re.search(rb"[;\t\n]-?\d+,\d", text)

@@ -4,9 +4,7 @@ import io
 import math
 import pickletools
 import re
-import struct
 import zipfile
-import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -19,6 +17,7 @@ from ieit._checks import require
 from ieit.data.public import UCI_GRASPS
 from ieit.data.readers import cells, limits
 from ieit.data.readers.cells import Heading
+from ieit.data.readers.matlab import load_variables
 from ieit.data.readers.roles import meaning_of_shape
 from ieit.data.readers.source import Source
 from ieit.data.readers.table import Table, as_labels, column_names
@@ -33,7 +32,6 @@ Arrays: TypeAlias = Mapping[str, NDArray[Any]]
 _SIGNAL = r"s?emg|emg_?data|data|samples|signals?|windows|x"
 _RATE = r"fs|s?rate|sr|s?freq(uency)?|sampl(e|ing)_?(rate|freq(uency)?)"
 _CHANNEL_NAMES = r"channels|(ch|channel)_?names"
-_COMPRESSED = 15  # the type of a zipped element in a .mat file
 
 
 def read_npy(source: Source) -> Recording:
@@ -70,26 +68,7 @@ def read_mat(source: Source) -> Recording:
     source.format = "MATLAB"
     if source.content.startswith(b"MATLAB 7.3"):
         return read_hdf5(source)
-    from scipy.io import loadmat
-
-    limits.check_unpacked(source.name, _unpacked_size(source.content))
-    variables = loadmat(io.BytesIO(source.content), simplify_cells=True)
-    return _from_arrays(source, dict(_flattened(variables)))
-
-
-def _unpacked_size(content: bytes) -> int:
-    if not content.startswith(b"MATLAB"):
-        return len(content)  # version 4 has no compression
-    tag = struct.Struct("<II" if content[126:128] == b"IM" else ">II")
-    total, start = 0, 128
-    while start + tag.size <= len(content):
-        kind, size = tag.unpack_from(content, start)
-        start += tag.size
-        inner = content[start : start + 1024]
-        packed = kind == _COMPRESSED
-        total += tag.unpack(zlib.decompressobj().decompress(inner, tag.size))[1] if packed else size
-        start += size
-    return total
+    return _from_arrays(source, dict(_flattened(load_variables(source.name, source.content))))
 
 
 def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -160,10 +139,7 @@ def _from_columns(source: Source, columns: Arrays) -> Recording:
     headings = [cells.heading(name) for name in columns]
     table = Table(np.empty((len(next(iter(columns.values()))), len(columns))), headings)
     for position, column in enumerate(columns.values()):
-        if column.dtype.kind in "US":
-            words, column = np.unique(column, return_inverse=True)
-            table.words[position] = as_labels(words, source.name).tolist()
-        table.values[:, position] = column
+        table.fill(position, column, source.name)
     source.columns = column_names(headings, table.width)
     header = " ".join(columns)
     return from_vendor(source, table, adopt(source, vendor_of(header)), header)
@@ -212,7 +188,8 @@ def _from_signal(
         given = getattr(source.options, role)
         fitting = [name for name, array in vectors.items() if len(array) in signal.shape[:2]]
         # NinaPro's corrected "restimulus" is preferred to its "stimulus".
-        found = sorted((n for n in fitting if _role(n) == role), key=lambda n: n[:2] != "re")
+        found = [name for name in fitting if _role(name) == role]
+        found.sort(key=lambda name: not _is_called(name, "restimulus|rerepetition"))
         if given in fitting or (given is None and found):
             marks[role] = given or found[0]
     lengths = {len(vectors[name]) for name in marks.values()}
@@ -262,11 +239,7 @@ def _with_marks(
     table = Table(np.empty((len(signal), width + len(marks))))
     table.values[:, :width] = signal
     for position, name in enumerate(marks.values(), width):
-        column = vectors[name]
-        if column.dtype.kind in "US":
-            words, column = np.unique(column, return_inverse=True)
-            table.words[position] = as_labels(words, source.name).tolist()
-        table.values[:, position] = column
+        table.fill(position, vectors[name], source.name)
     if marks or channels:
         table.headings = [*map(Heading, channels or [""] * width), *map(Heading, marks.values())]
     chosen: dict[str, Any] = dict(marks)

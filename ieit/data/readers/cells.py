@@ -12,7 +12,7 @@ SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 _MISSING = {"", "-", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none"}
 _NUMBER = re.compile(NUMBER)
-_DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
+_DATE = r"(?:\d{1,4}[-./]\d\d?[-./]\d{1,4}|\d\d?[- ]\w{3,9}[- ]\d{2,4}|\w{3,9}\.? \d\d?,? \d{4})"
 _CLOCK = re.compile(
     rf"(?:{_DATE}[T ,]+)?(?:(\d+):)??(\d\d?):(\d\d)(?:(?:[.,]|:(?=\d{{3}}))(\d+))?"
     r" ?(?:[AP]M|Z|[-+]\d\d:?\d\d)?",

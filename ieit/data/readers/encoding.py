@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from ieit.data.readers.source import Source
 from ieit.i18n import _
@@ -32,10 +33,14 @@ def as_utf8(source: Source) -> bytes:
                 cause = _("The text is not in the encoding {name}.").format(name=encoding)
                 raise source.ask("encoding", cause, _likely(content), line) from error
             encoding = _code_page(source, line)
-            content = content.decode(encoding, "replace").encode()
+            content = b"".join(
+                part.decode(encoding, "replace").encode() for part in _blocks(content)
+            )
     source.understood["encoding"] = encoding
     # A crash leaves NULs at the end of a file, and DOS leaves Ctrl-Z.
     content = content.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").removesuffix(b"\x1a")
+    if b"\x1b" in content:
+        content = re.sub(rb"\x1b\[[\d;]*m", b"", content)  # a terminal's colors
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content
@@ -71,7 +76,7 @@ def _code_page(source: Source, line: int) -> str:
     A table has too few words for statistics, but Cyrillic words are wholly outside ASCII, while
     Western words have only an accent or two.
     """
-    words = set(re.findall(rb"[A-Za-z\x80-\xff]+", _unusual_lines(source.content)))
+    words = set(re.findall(rb"[A-Za-z\x80-\xff]+", _unusual_blocks(source.content)))
     words = {word for word in words if not word.isascii()}
     lettered = [
         letters
@@ -88,15 +93,18 @@ def _code_page(source: Source, line: int) -> str:
     raise source.ask("encoding", cause, _likely(source.content), line)
 
 
-def _unusual_lines(content: bytes) -> bytes:
+def _blocks(content: bytes) -> Iterator[bytes]:
+    return (content[start : start + 2**16] for start in range(0, len(content), 2**16))
+
+
+def _unusual_blocks(content: bytes) -> bytes:
     """Some stretches of the file, from all over it, that are not plain ASCII."""
-    blocks = (content[start : start + 2**16] for start in range(0, len(content), 2**16))
-    unusual = [block for block in blocks if not block.isascii()]
+    unusual = [block for block in _blocks(content) if not block.isascii()]
     return b"\n".join(unusual[:: 1 + len(unusual) // 8])
 
 
 def _likely(content: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
-    guesses = [match.encoding for match in from_bytes(_unusual_lines(content))]
+    guesses = [match.encoding for match in from_bytes(_unusual_blocks(content))]
     return list(dict.fromkeys(["cp1251", "cp1252", *guesses[:3]]))

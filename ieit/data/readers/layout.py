@@ -92,6 +92,10 @@ def _delimiter(source: Source, sample: Sequence[str], lines: Sequence[str]) -> s
         values = sum(map(_is_value, found))
         return values, values - len(found)
 
+    # These marks have no other use, whereas a label such as "grip 2" makes spaces look good.
+    for mark in ";\t|":
+        if 5 * sum(mark in line.strip() for line in sample) > 4 * len(sample) and merit(mark)[0]:
+            return mark
     best = max(_DELIMITERS, key=merit)
     pairs = [line.strip() for line in sample if re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line)]
     if (

@@ -188,8 +188,9 @@ def _rises(values: Floats, glance: bool = False) -> bool:
         return 7 * int(downs.sum()) <= len(ups)
     if len(ups) < 2 or 7 * downs.sum() > len(ups):
         return False
-    if len(ups) < 8 and not np.allclose(ups, ups[0], rtol=0.01):
-        return False
+    if len(ups) < 8:  # too few for chance to be ruled out, unless they are a ruler's marks
+        even = np.allclose(ups, ups[0], rtol=0.01) and not downs.any()
+        return bool(even and (len(ups) > 3 or 0 <= values[0] <= ups[0]))
     return bool((values[1:][downs] <= values.min() + 2 * ups.max()).all())
 
 

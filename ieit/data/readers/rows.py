@@ -1,7 +1,7 @@
 """Parsing the rows of a text file whose layout is known.
 
-NumPy parses a chunk at a time. Only a chunk that it refuses is gone through line by line, which
-is what finds comments, missing values, and the line of a bad cell.
+NumPy parses a chunk at a time. A chunk that it refuses is cut smaller, and at last gone through
+line by line, which is what finds comments, missing values, and the line of a bad cell.
 """
 
 import re
@@ -19,7 +19,7 @@ from ieit.data.readers.source import Source
 from ieit.data.readers.table import Table
 from ieit.i18n import _
 
-_CHUNK_BYTES = 2**18
+_CHUNK_BYTES, _FEW_LINES = 2**18, 16
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZА-ЯІ/0]+[!?]")
 # Decimal commas are read by swapping the two marks, and swapping them back in text cells.
 _SWAP_BYTES, _SWAP = bytes.maketrans(b",.", b".,"), str.maketrans(",.", ".,")
@@ -35,17 +35,27 @@ def parse_rows(
     limits.check_values(source.name, min(most * width, len(text)))
     blocks = [parser.parse(lines, first) for first, lines in _chunks(text, layout)]
     blocks.append((np.empty((0, width)), np.empty(0, dtype=np.int32)))
-    values, lines = (np.concatenate(part) for part in zip(*blocks, strict=True))
+    values, lines = _stacked(blocks)
     values[:, list(unused)] = np.nan
     words = {column: list(map(parser.restore, codes)) for column, codes in parser.codes.items()}
     table = Table(values, layout.headings, words, lines)
 
     ended = text.endswith(b"\n")
     parser.settle(table, ended)
-    if not ended and len(lines) > 1 and lines[-1] == most and _ends_in_half_a_word(table):
+    if (
+        not ended
+        and len(table.values) > 1
+        and table.line(-1) == most
+        and _ends_in_half_a_word(table)
+    ):
         source.note(_("The last line is cut short, and was left out."), most)
         table.drop_last_row()
     return table, parser.comments
+
+
+def _stacked(blocks: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
+    values, lines = zip(*blocks, strict=True)
+    return np.concatenate(values), np.concatenate(lines)
 
 
 def _chunks(text: bytes, layout: Layout) -> Iterator[tuple[int, list[str]]]:
@@ -98,9 +108,16 @@ class _Parser:
         if "" in lines:
             numbers = numbers[[bool(line) for line in lines]]
             lines = list(filter(None, lines))
+        return self._parse(lines, numbers)
+
+    def _parse(self, lines: list[str], numbers: Ints) -> tuple[Floats, Ints]:
         values = self._all_at_once(lines)
         if values is not None:
             return values, numbers
+        if len(lines) > _FEW_LINES:
+            size = max(_FEW_LINES, len(lines) // 16)
+            spans = (slice(start, start + size) for start in range(0, len(lines), size))
+            return _stacked([self._parse(lines[span], numbers[span]) for span in spans])
         parsed = [self._row(line, int(n)) for line, n in zip(lines, numbers, strict=True)]
         rows = [row for row in parsed if row is not None]
         kept = np.array([row is not None for row in parsed], dtype=bool)
@@ -156,7 +173,7 @@ class _Parser:
 
     def _record_fault(self, line: int, row: list[str], found: int, column: int | None) -> None:
         if column is None:
-            cause = _("There are {found} cells, but the other rows have {width}.").format(
+            cause = _("The other rows have {width} cells, but this one has {found}.").format(
                 found=found, width=self.width
             )
         else:

@@ -33,6 +33,12 @@ class Table:
     def line(self, row: int) -> int | None:
         return None if self.lines is None else int(self.lines[row])
 
+    def fill(self, column: int, values: Labels, file: str) -> None:
+        if values.dtype.kind in "US":
+            words, values = np.unique(values, return_inverse=True)
+            self.words[column] = as_labels(words, file).tolist()
+        self.values[:, column] = values
+
     def drop_last_row(self) -> None:
         self.values = self.values[:-1]
         self.lines = None if self.lines is None else self.lines[:-1]
@@ -53,7 +59,8 @@ class Table:
     def numbers(self, column: int) -> Floats:
         """A column as numbers, with NaN for words."""
         if column not in self.words:
-            return self.values[:, column]
+            values = self.values[:, column]
+            return np.where(np.isinf(values), np.nan, values)
         parsed = [cells.number(word.strip().replace(",", ".")) for word in self.words[column]]
         return np.array(parsed, dtype=np.float64)[self.codes(column)]
 
@@ -66,7 +73,8 @@ class Table:
     def labels(self, column: int, file: str) -> Labels:
         if column not in self.words:
             return as_labels(self.values[:, column], file)
-        return as_labels(self.words[column], file)[self.codes(column)]
+        used, codes = np.unique(self.codes(column), return_inverse=True)
+        return as_labels([self.words[column][code] for code in used], file)[codes]
 
 
 def column_names(headings: Sequence[Heading] | None, width: int) -> tuple[str, ...]:

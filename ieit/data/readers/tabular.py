@@ -1,7 +1,9 @@
 """From a table to a recording."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -158,9 +160,9 @@ def _clock_of(source: Source, table: Table, times: list[int], channels: list[int
     if not times:
         return None
     own = {max((t for t in times if t < channel), default=times[0]) for channel in channels}
-    first = table.numbers(min(own))[:100]
-    for other in own - {min(own)}:
-        if not np.allclose(table.numbers(other)[:100], first, rtol=1e-3, equal_nan=True):
+    for pair in pairwise(sorted(own)):
+        one, other = (table.numbers(column)[:100] for column in pair)
+        if not np.allclose(one, other, rtol=1e-3, equal_nan=True):
             cause = _("The channels were sampled at different rates; choose some that share one.")
             raise source.ask("channels", cause)
     return min(own)
@@ -169,7 +171,7 @@ def _clock_of(source: Source, table: Table, times: list[int], channels: list[int
 def _restarts(times: Floats) -> Ints | None:
     """Trial numbers, where the clock starts anew for each trial."""
     steps = np.diff(times, prepend=times[0])
-    if not (steps > 0).any():
+    if not ((steps > 0).any() and (steps < 0).any()):
         return None
     anew = steps < -5 * np.median(steps[steps > 0])
     return np.cumsum(anew) if anew.any() else None
@@ -187,7 +189,7 @@ def _checked_labels(source: Source, labels: Labels) -> Labels | None:
     starts = np.flatnonzero(np.r_[True, labels[1:] != labels[:-1]])
     spellings: dict[str, str] = {}
     for label in filter(None, np.unique(labels[starts]).tolist()):
-        other = spellings.setdefault(label.casefold().rstrip("."), label)
+        other = spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)
         if other != label:
             cause = _("The labels {first!r} and {second!r} were kept as two gestures.")
             source.note(cause.format(first=other, second=label))

@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-from collections import Counter
 from contextlib import closing
 from dataclasses import replace
 from datetime import timedelta
@@ -13,8 +12,9 @@ import numpy as np
 from ieit.data.readers import cells, limits
 from ieit.data.readers.cells import NUMBER, Heading
 from ieit.data.readers.encoding import as_utf8
-from ieit.data.readers.layout import Layout, detect, head_lines
+from ieit.data.readers.layout import Layout, detect
 from ieit.data.readers.rows import parse_rows
+from ieit.data.readers.serial_log import as_rows
 from ieit.data.readers.source import Source
 from ieit.data.readers.table import Table, column_names
 from ieit.data.readers.tabular import from_table
@@ -22,10 +22,6 @@ from ieit.data.readers.vendors import PLAIN, Vendor, vendor_of
 from ieit.data.recording import Recording
 from ieit.data.recording_file import is_own_format, parse_recording
 from ieit.i18n import _
-
-_STAMP = r"(\d\d:\d\d:\d\d\.\d{3}) -> "  # the Arduino serial monitor's
-_VALUE = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
-_PAIR = re.compile(rf"([^\W\d][^:=,;\t]{{0,40}}?) *[:=][ \t]*{_VALUE}(?: ?m?V\b)?[,;|\s]*")
 
 
 def read_text(source: Source) -> Recording:
@@ -36,7 +32,7 @@ def read_text(source: Source) -> Recording:
 def _read(source: Source, text: bytes) -> Recording:
     if is_own_format(text):
         return parse_recording(source, text)
-    text, names = _without_serial_dressing(source, text)
+    text, names = as_rows(source, text)
     layout = detect(source, text)
     vendor = vendor_of(layout.preamble)
     if vendor.names and not layout.headings:
@@ -102,30 +98,6 @@ def _columns_to_parse(source: Source, layout: Layout, vendor: Vendor) -> tuple[L
             if role == "other" or vendor is not PLAIN or passed_over:
                 unused.append(column)
     return replace(layout, numeric=numeric), unused
-
-
-def _without_serial_dressing(source: Source, text: bytes) -> tuple[bytes, list[str]]:
-    """Turn lines like ``12:00:01.250 -> left:512, right:498`` into rows; also give the names."""
-    lines = [line.strip() for line in head_lines(text) if line.strip()][-100:]
-    stamped = 2 * sum(bool(re.match(_STAMP, line)) for line in lines) > len(lines)
-    bare = [re.sub(_STAMP, "", line) for line in lines if len(line) < 2000]
-    shapes = Counter(tuple(_PAIR.findall(line)) for line in bare if not _PAIR.sub("", line))
-    names, count = shapes.most_common(1)[0] if shapes else ((), 0)
-    if 2 * count <= len(lines):
-        names = ()
-    if not names and not stamped:
-        return text, []
-
-    source.format = "serial log"
-    if names:
-        pairs = (rf"{re.escape(name)} *[:=][ \t]*({_VALUE})(?: ?m?V)?[,;| \t]*" for name in names)
-        line = rf"(?m)^ *{_STAMP if stamped else ''}{''.join(pairs)}$"
-        text = re.sub(line.encode(), lambda match: b"\t".join(match.groups()), text)
-        return text, ["time"] * stamped + list(names)
-    delimiter = next((mark for mark in ";\t," if mark in bare[len(bare) // 2]), " ")
-    # Messages such as "Ready" lose their stamp, so that they remain titles.
-    text = re.sub(rf"{_STAMP}(?![-+\d])".encode(), b"", text)
-    return text.replace(b" -> ", delimiter.encode()), []
 
 
 def read_xlsx(source: Source) -> Recording:
