@@ -23,7 +23,7 @@ def discriminant_axes(matrix: TrainingMatrix, count: int, spare: int = 0) -> Flo
     """
     deviation = np.hypot(matrix.within_deviation(), _DEVIATION_FLOOR * matrix.total_deviation())
     weights = np.divide(1, deviation, out=np.zeros_like(deviation), where=deviation > 0)
-    residuals, means = matrix.residuals() * weights, matrix.means() * weights
+    residuals, means = matrix.residuals * weights, matrix.means() * weights
     means -= means.mean(axis=0)
 
     span = None
@@ -59,11 +59,15 @@ def _spread(size: int, count: int, random: np.random.Generator) -> Floats:
 @kernel
 def project(rows: Floats, axes: Floats) -> Floats:
     """``rows @ axes``; unlike BLAS, it rounds a row the same alone as in a batch."""
-    projected = np.zeros((len(rows), axes.shape[1]))
-    for row in range(len(rows)):
-        total = projected[row]
-        for feature in range(len(axes)):
-            value, weights = rows[row, feature], axes[feature]
-            for axis in range(len(total)):
-                total[axis] += value * weights[axis]
+    projected, fours = np.zeros((len(rows), axes.shape[1])), len(axes) // 4 * 4
+    for i in range(len(rows)):
+        row, total = rows[i], projected[i]
+        for j in range(0, fours, 4):  # in the plain order, but storing a quarter as often
+            a, b, c, d = row[j], row[j + 1], row[j + 2], row[j + 3]
+            p, q, r, s = axes[j], axes[j + 1], axes[j + 2], axes[j + 3]
+            for k in range(len(total)):
+                total[k] = total[k] + a * p[k] + b * q[k] + c * r[k] + d * s[k]
+        for j in range(fours, len(axes)):
+            for k in range(len(total)):
+                total[k] += row[j] * axes[j, k]
     return projected

@@ -31,9 +31,14 @@ def delta_grid(values: Floats, tolerances: Tolerances) -> Floats:
 
 
 def covering_delta(matrix: TrainingMatrix, tolerances: Tolerances) -> float:
-    """The corridor that reaches two deviations past the farthest class mean."""
+    """The corridor that reaches two deviations past the farthest class mean, and half as far again.
+
+    Distance stops growing at the outermost wall, so without the margin a dead or wild signal
+    would seem no stranger than the edge of a class.
+    """
     farthest = np.max(np.abs(matrix.means() - tolerances.mean) / tolerances.scale)
-    return float(farthest + 2 * np.mean(matrix.within_deviation() / tolerances.scale)) or 1.0
+    spread = np.mean(matrix.within_deviation() / tolerances.scale)
+    return 1.5 * float(farthest + 2 * spread) or 1.0
 
 
 def signal_offset(rows: Floats) -> float:

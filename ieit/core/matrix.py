@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -72,6 +73,7 @@ class TrainingMatrix:
     def means(self) -> Floats:
         return np.array([block.mean(axis=0) for block in self.blocks()])
 
+    @cached_property
     def residuals(self) -> Floats:
         """Each row less its class's mean."""
         # Taking the first row off beforehand makes a constant column exactly zero.
@@ -81,7 +83,7 @@ class TrainingMatrix:
     def within_deviation(self) -> Floats:
         """Each feature's pooled standard deviation within the classes."""
         freedom = max(1, len(self.rows) - len(self.classes))
-        return np.sqrt(np.square(self.residuals()).sum(axis=0) / freedom)
+        return np.sqrt(np.einsum("ij,ij->j", self.residuals, self.residuals) / freedom)
 
     def total_deviation(self) -> Floats:
         return (self.rows - self.rows[0]).std(axis=0)

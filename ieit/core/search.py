@@ -5,9 +5,8 @@ class) with each ``rho``, sweeping ``delta`` inside. The greedy search for ``rho
 that holds the rest fixed; sequential tolerances then start from the winner.
 """
 
-import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ieit._checks import check_count, check_shapes
+from ieit._jit import on_all_cores
 from ieit._progress import stages
 from ieit._types import Bools, Floats, Labels, Progress
 from ieit.core import grids, radii
@@ -175,7 +175,12 @@ def _round(
         return points
 
     tasks = list(product(views, np.array_split(rhos, -(-len(rhos) // _RHOS_PER_TASK))))
-    points = [point for found in _run(attempt, tasks, progress) for point in found]
+    points: list[_Point] = []
+    progress(0.0)
+    with closing(on_all_cores(attempt, tasks)) as results:
+        for done, found in enumerate(results, start=1):
+            points += found
+            progress(done / len(tasks))
     winner = _best(points)
 
     keys: dict[str, Callable[[_Point], float]] = {
@@ -208,25 +213,6 @@ def _round(
 def _best(points: Sequence[_Point]) -> _Point:
     criteria = np.array([point.criteria[point.best] for point in points])
     return points[best_of(criteria, np.array([point.ratios[point.best] for point in points]))]
-
-
-def _run(
-    attempt: Callable[[tuple[View, Floats]], list[_Point]],
-    tasks: Sequence[tuple[View, Floats]],
-    progress: Progress,
-) -> Iterator[list[_Point]]:
-    """Do the tasks on all cores (the kernels release the GIL), reporting from this thread."""
-    progress(0.0)
-    if len(tasks) == 1:
-        yield attempt(tasks[0])
-        return
-    pool = ThreadPoolExecutor(min(8, os.cpu_count() or 1))
-    try:
-        for done, points in enumerate(pool.map(attempt, tasks), start=1):
-            progress(done / len(tasks))
-            yield points
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _sequential(learner: Learner, start: Choice, progress: Progress) -> Curve:

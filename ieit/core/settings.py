@@ -24,14 +24,14 @@ PLATEAUS = ("smallest", "middle")
 RECOGNIZER_OPTIONS: dict[str, Any] = {
     "axes": 96,
     "spare_axes": 32,
-    "levels": 16,
+    "levels": 24,
     "delta": "cover",
     "plateau": "middle",
     "slack": 0.1,
     "naming": "nearest",
 }
-#: It accepts rows a quarter of a radius past the wall, since electrodes shift after training.
-RECOGNIZER_THRESHOLD = -0.25
+#: It accepts rows a little past the wall, since electrodes shift after training.
+RECOGNIZER_THRESHOLD = -0.15
 _LIMITS = {"delta": (0, np.inf), "rho": (0, 1), "q": (0, np.inf), "tau": (1, np.inf)}
 
 

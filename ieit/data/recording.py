@@ -71,7 +71,7 @@ class Recording:
         sitting: str = "",
         simulated: bool = False,
     ) -> None:
-        signal = _as_samples(samples)
+        signal = as_samples(samples)
         count = len(signal)
         vars(self).update(
             samples=signal,
@@ -128,7 +128,7 @@ class Recording:
         ]
 
 
-def _as_samples(samples: ArrayLike) -> Floats:
+def as_samples(samples: ArrayLike) -> Floats:
     try:
         signal = np.asarray(samples, dtype=np.float64)
     except (TypeError, ValueError) as error:

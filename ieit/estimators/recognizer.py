@@ -10,7 +10,6 @@ from sklearn.base import clone
 
 from ieit._checks import check_count, check_number, check_positive, check_shapes
 from ieit._types import Floats, Labels, Progress, Singles
-from ieit.core.matrix import as_matrix
 from ieit.core.rules import Rules
 from ieit.core.settings import RECOGNIZER_OPTIONS, RECOGNIZER_THRESHOLD
 from ieit.data.recording import one_per_row
@@ -19,13 +18,15 @@ from ieit.estimators.base import Decider
 from ieit.estimators.flat import IEIClassifier
 from ieit.estimators.tree import IEITreeClassifier
 from ieit.i18n import _
-from ieit.signals.descriptions import describe
+from ieit.signals.descriptions import describe_checked
+from ieit.signals.profile import strengths
 from ieit.signals.quality import warn_about_channels
 from ieit.signals.windows import as_windows
 from ieit.study.split import Study
 from ieit.trees.routing import TreeRules
 
 _REMEMBERED = 100  # rows of each gesture
+_INSPECTED = 200  # windows, when looking for dead and clipped channels
 
 
 class Recognition(NamedTuple):
@@ -65,14 +66,14 @@ class FrontEnd:
         return array
 
     def __call__(self, windows: Floats) -> Floats:
-        return describe(windows * self.gains[:, np.newaxis], self.description, self.rate)
+        return describe_checked(windows * self.gains[:, np.newaxis], self.description, self.rate)
 
 
 @dataclass(frozen=True, eq=False)
 class Memory:
     """Some training rows of each gesture, from which the rules can be learned anew.
 
-    ``strengths`` holds the standard deviation of each channel in each row's window, after gains.
+    ``strengths`` holds the strength of each channel in each row's window, after the gains.
     """
 
     rows: Singles
@@ -86,8 +87,8 @@ class Memory:
     @classmethod
     def of(cls, front_end: FrontEnd, windows: Floats, rows: Floats, labels: Labels) -> Self:
         kept = np.concatenate([_evenly(labels, name, _REMEMBERED) for name in np.unique(labels)])
-        strengths = (windows[kept] - windows[kept, :, :1]).std(axis=2) * front_end.gains
-        return cls(rows[kept].astype(np.float32), strengths.astype(np.float32), labels[kept])
+        sizes = strengths(windows)[kept] * front_end.gains
+        return cls(rows[kept].astype(np.float32), sizes.astype(np.float32), labels[kept])
 
     def joined(self, newer: "Memory") -> "Memory":
         """Both memories; where they share a gesture, each gives half of its rows."""
@@ -166,8 +167,8 @@ class GestureRecognizer(Decider):
             )
         array = as_windows(windows)
         front_end = FrontEnd.of(array, self.rate, self.description)
-        rows = describe(array, self.description, self.rate)
-        warn_about_channels(array)
+        rows = describe_checked(array, self.description, self.rate)
+        warn_about_channels(array[:: max(1, len(array) // _INSPECTED)])
         classifier = clone(self.classifier or self.default_classifier())
         self.classifier_ = classifier.fit(rows, y, progress=progress)
         self.front_end_ = front_end
@@ -260,7 +261,7 @@ class GestureRecognizer(Decider):
         return self.front_end_.window_size
 
     def _rows(self, X: ArrayLike) -> Floats:
-        return as_matrix(self.front_end_(self.front_end_.checked(X)), self.rules_.n_features)
+        return self.front_end_(self.front_end_.checked(X))
 
     def _threshold(self) -> float:
         chosen = self.classifier_.threshold if self.threshold is None else self.threshold

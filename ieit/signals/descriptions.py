@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ieit._checks import check_option, check_positive
+from ieit._jit import on_all_cores
 from ieit._types import Floats
 from ieit.errors import DataError
 from ieit.i18n import _
@@ -16,6 +17,7 @@ from ieit.signals.windows import as_windows
 DESCRIPTIONS = ("unchanged", "raw", "envelope", *FEATURE_SETS, "recognizer")
 _ENVELOPE_SECONDS = 0.1
 _ENVELOPE_POINTS = 25
+_BATCH = 128  # windows
 
 
 def describe(windows: ArrayLike, description: str | Sequence[str], rate: float) -> Floats:
@@ -34,28 +36,36 @@ def describe(windows: ArrayLike, description: str | Sequence[str], rate: float) 
     ``"recognizer"``
         Strength, spectrum and shape of each channel, and the covariance between channels.
     """
-    if not isinstance(description, str):
+    return describe_checked(as_windows(windows), description, rate)
+
+
+def describe_checked(windows: Floats, description: str | Sequence[str], rate: float) -> Floats:
+    """:func:`describe`, for windows that have been through ``as_windows``."""
+    if not isinstance(description, str) or description in FEATURE_SETS:
         return extract(windows, description, rate)
-    check_option("description", description, DESCRIPTIONS)
-    if description in FEATURE_SETS:
-        return extract(windows, description, rate)
-    array = as_windows(windows)
-    if description == "unchanged":
-        return array.reshape(len(array), -1)
     if description == "recognizer":
-        if array.shape[2] < SHORTEST_WINDOW:
-            raise DataError(
-                _("A window needs at least {least} samples; got {got}.").format(
-                    least=SHORTEST_WINDOW, got=array.shape[2]
-                )
-            )
-        return profile(np.require(array, requirements="W"))
-    signals = array - array.mean(axis=2, keepdims=True)
+        return _profile(windows)
+    check_option("description", description, DESCRIPTIONS)
+    if description != "unchanged":
+        windows = windows - windows.mean(axis=2, keepdims=True)
     if description == "envelope":
-        starts, span = envelope_spans(array.shape[2], check_positive("rate", rate))
-        sizes = np.abs(signals)
-        signals = np.stack([sizes[..., at : at + span].mean(axis=2) for at in starts], axis=2)
-    return signals.reshape(len(array), -1)
+        starts, span = envelope_spans(windows.shape[2], check_positive("rate", rate))
+        sizes = np.abs(windows)
+        windows = np.stack([sizes[..., at : at + span].mean(axis=2) for at in starts], axis=2)
+    return windows.reshape(len(windows), -1)
+
+
+def _profile(windows: Floats) -> Floats:
+    if windows.shape[2] < SHORTEST_WINDOW:
+        raise DataError(
+            _("A window needs at least {least} samples; got {got}.").format(
+                least=SHORTEST_WINDOW, got=windows.shape[2]
+            )
+        )
+    if len(windows) <= _BATCH:
+        return profile(windows)
+    batches = [windows[at : at + _BATCH] for at in range(0, len(windows), _BATCH)]
+    return np.concatenate(list(on_all_cores(profile, batches)))
 
 
 def envelope_spans(size: int, rate: float) -> tuple[list[int], int]:

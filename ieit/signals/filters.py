@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ieit._checks import check_count, check_number, check_option, check_positive
 from ieit._types import Floats
-from ieit.data.recording import _as_samples
+from ieit.data.recording import as_samples
 from ieit.errors import DataError, ParameterError
 from ieit.i18n import _
 
@@ -103,7 +103,7 @@ class Filter:
 
     def __call__(self, samples: ArrayLike) -> Floats:
         """Filter the next chunk. Through a gap, the filter is fed the last sample that came."""
-        chunk = _as_samples(samples)
+        chunk = as_samples(samples)
         if not len(chunk):
             return chunk
         if not len(self._offset):
@@ -124,7 +124,7 @@ class Filter:
 
     def zero_phase(self, samples: ArrayLike) -> Floats:
         """Filter a whole signal forward and backward: no delay, but not for live use."""
-        whole = _as_samples(samples)
+        whole = as_samples(samples)
         if not len(whole):
             return whole
         signal, offset = _bridged(whole)
@@ -200,7 +200,7 @@ def wiener(
     ``seconds`` is the span over which the local variance is taken. ``noise`` is the variance of
     the noise; by default, each channel's mean local variance.
     """
-    whole = _as_samples(samples)
+    whole = as_samples(samples)
     reach = max(1, round(check_positive("seconds", seconds) * check_positive("rate", rate) / 2))
     noise = None if noise is None else check_positive("noise", noise)
     if not len(whole):

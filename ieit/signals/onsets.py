@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ieit._checks import check_number
 from ieit._types import Bools, Floats, Ints
-from ieit.data.recording import _as_samples
+from ieit.data.recording import as_samples
 from ieit.errors import DataError
 from ieit.i18n import _
 from ieit.signals.filters import Envelope, check_channel_count
@@ -46,7 +46,7 @@ class OnsetDetector:
 
     def __call__(self, samples: ArrayLike) -> Bools:
         """For each sample of the next chunk, whether a muscle is at work."""
-        chunk = _as_samples(samples)
+        chunk = as_samples(samples)
         if not len(chunk):
             return np.zeros(0, dtype=bool)
         check_channel_count(chunk, len(self.levels))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ieit._jit import summing_kernel
 from ieit._types import Floats
+from ieit.signals.eigen import symmetric_eigen
 
 #: What is measured on each channel; x is the window less its mean, d and dd its differences.
 CHANNEL_FEATURES = (
@@ -64,6 +65,20 @@ def _moments(signal: Floats) -> tuple[float, float, float, float]:
 
 
 @summing_kernel
+def strengths(windows: Floats) -> Floats:
+    """``(n, channels)``: the mean absolute step between samples, which no offset changes."""
+    count, channels, size = windows.shape
+    means = np.empty((count, channels))
+    for i in range(count):
+        for c in range(channels):
+            signal, total = windows[i, c], 0.0
+            for t in range(size - 1):
+                total += abs(signal[t + 1] - signal[t])
+            means[i, c] = total / size
+    return means
+
+
+@summing_kernel
 def _moving_power(running: Floats, length: int) -> float:
     """The power of the moving sum, from the running sum."""
     later, total = running[length:], 0.0
@@ -107,8 +122,9 @@ def _log_covariance(signals: Floats, floor: float, out: Floats) -> None:
         for b in range(a, count):
             covariance[a, b] = covariance[b, a] = _mean_product(signals[a], signals[b])
         covariance[a, a] += floor**2
-    values, vectors = np.linalg.eigh(covariance)
-    logs = np.log(np.maximum(values, floor**2))
+    logs, vectors = symmetric_eigen(covariance)
+    for k in range(count):
+        logs[k] = math.log(max(logs[k], floor**2))
     at = 0
     for a in range(count):
         for b in range(a, count):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ieit._checks import check_positive
 from ieit._types import Floats
-from ieit.data.recording import _as_samples
+from ieit.data.recording import as_samples
 from ieit.errors import IEITWarning
 from ieit.i18n import _
 
@@ -76,7 +76,7 @@ def assess_channels(samples: ArrayLike, rate: float) -> list[ChannelQuality]:
     [None, 'flat', 'clipped', 'hum']
     """
     rate = check_positive("rate", rate)
-    return [_assess(signal, rate) for signal in _as_samples(samples).T]
+    return [_assess(signal, rate) for signal in as_samples(samples).T]
 
 
 def warn_about_channels(windows: Floats) -> None:

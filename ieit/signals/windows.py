@@ -49,4 +49,5 @@ def as_windows(windows: ArrayLike) -> Floats:
                 window=window, channel=channel
             )
         )
-    return array
+    # For a read-only array, Numba would compile each kernel a second time.
+    return array if array.flags.writeable else array.copy()

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ieit._checks import check_shapes
+from ieit._checks import check_number, check_shapes
 from ieit._files import atomic_write
 from ieit._types import AnyPath
 from ieit.core.search import Training
@@ -22,6 +22,7 @@ from ieit.trees.tree import ClassTree
 Model: TypeAlias = IEIClassifier | IEITreeClassifier | GestureRecognizer
 
 FORMAT, VERSION = "ieit model", 1
+_LARGEST_WINDOW = 100_000_000
 # What each estimator learns, and of what type. None marks an estimator inside another.
 _LEARNED: dict[type, dict[str, Any]] = {
     IEIClassifier: {"training_": Training},
@@ -140,7 +141,11 @@ def _decode_parameter(value: Any) -> Any:
 
 def _check_parts_fit(recognizer: GestureRecognizer) -> None:
     channels, width = recognizer.n_channels_, recognizer.rules_.n_features
+    # The kernels trust that the front end makes as many features as the rules take.
+    check_number("samples in a window", channels * recognizer.window_size_, 1, _LARGEST_WINDOW)
+    blank = recognizer.front_end_(np.zeros((1, channels, recognizer.window_size_)))
     check_shapes(
+        features=(blank, (1, width)),
         rows=(recognizer.memory_.rows, (None, width)),
         strengths=(recognizer.memory_.strengths, (None, channels)),
     )

@@ -10,7 +10,7 @@ from ieit_widgets.parts.controls import Slider, menu, row, set_menu
 from ieit_widgets.parts.panel import BenchPanel
 from ieit_widgets.workbench import Workbench
 
-_LEVELS = (1, 2, 4, 8, 16)
+_LEVELS = (1, 2, 4, 8, 24)
 
 
 class ToleranceSlider(BenchPanel):
