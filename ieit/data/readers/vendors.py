@@ -10,7 +10,8 @@ from ieit.data.readers.cells import NUMBER
 _RATE = re.compile(
     r"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|(?:^|[^\w\s] ?)(?:rate|fs|frequency)"
     r"|частота(?: дискрет\w+| вибірки| опитування)?)"
-    rf"[^\w\n]{{0,40}}(?:(k?hz|к?гц)[^\w\n]{{0,40}})?(\d{{1,3}}(?:[  ]\d{{3}})+|{NUMBER})\s*(khz|кгц)?",
+    r"[^\w\n]{0,40}(?:(k?hz|к?гц)[^\w\n]{0,40})?"
+    rf"(\d{{1,3}}(?:[  ]\d{{3}})+|{NUMBER})\s*(khz|кгц)?",
     re.IGNORECASE | re.MULTILINE,
 )
 _HERTZ = re.compile(rf"(?<![\w.,-])({NUMBER}) ?(?:hz|гц)\b", re.IGNORECASE)
