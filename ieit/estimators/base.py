@@ -1,6 +1,5 @@
 """What the three estimators share: how a verdict becomes an answer."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,11 +13,12 @@ from sklearn.utils.validation import validate_data
 
 from ieit._checks import check_number
 from ieit._types import Floats, Labels
+from ieit._warnings import warn
 from ieit.core.advice import no_working_area
 from ieit.core.exam import Exam, examine
 from ieit.core.matrix import TrainingMatrix, as_matrix
 from ieit.core.rules import Rules, Verdict
-from ieit.errors import DataError, DataTypeError, IEITError, IEITWarning
+from ieit.errors import DataError, DataTypeError, IEITError
 from ieit.i18n import _
 from ieit.trees.routing import TreeRules
 
@@ -138,4 +138,4 @@ def _as_data_errors() -> Iterator[None]:
 
 def warn_about_working_areas(names: Sequence[Any]) -> None:
     if names:
-        warnings.warn(no_working_area(names), IEITWarning, stacklevel=3)
+        warn(no_working_area(names), stacklevel=3)

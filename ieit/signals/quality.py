@@ -1,6 +1,5 @@
 """What can be wrong with a channel: it is flat, it is clipped, or it hears the mains."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ieit._checks import check_positive
 from ieit._types import Floats
+from ieit._warnings import warn
 from ieit.data.recording import as_samples
-from ieit.errors import IEITWarning
 from ieit.i18n import _
 
 _MAINS = (50, 60)
@@ -102,7 +101,7 @@ def warn_about_channels(windows: Floats) -> None:
                 ).format(number=channel + 1, share=clipped)
             )
     if findings:
-        warnings.warn(" ".join(findings), IEITWarning, stacklevel=3)
+        warn(" ".join(findings), stacklevel=3)
 
 
 def _assess(signal: Floats, rate: float) -> ChannelQuality:
