@@ -155,6 +155,12 @@ class Dataset:
         return tuple(np.unique(self.labels).tolist())
 
     @property
+    def repeated_classes(self) -> tuple[str, ...]:
+        """The gestures that have more than one trial, so that one can be held out."""
+        groups = self.groups
+        return tuple(name for name in self.classes if np.ptp(groups[self.labels == name]))
+
+    @property
     def groups(self) -> Ints:
         """One number for each trial of the whole set, for scikit-learn's group splitters."""
         origin = np.rec.fromarrays([self.people, self.sittings, self.labels, self.trials])

@@ -1,6 +1,6 @@
 """A data set, split by trial and described."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -35,7 +35,7 @@ class Study:
     n_train: int
 
     @classmethod
-    def of(cls, data: Dataset, description: str, gestures: Sequence[str] | None = None) -> Self:
+    def of(cls, data: Dataset, description: str, gestures: Iterable[str] | None = None) -> Self:
         """Hold out every third trial of each gesture."""
         chosen = data if gestures is None else data.select(gestures)
         classes, codes = np.unique(chosen.labels, return_inverse=True)

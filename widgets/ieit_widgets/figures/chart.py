@@ -61,7 +61,7 @@ class Chart:
     layers: Sequence[Layer]
     legend: Mapping[str, str] = field(default_factory=dict)
     width: int = 6
-    height: int = 205
+    height: int = 245
     equal_scales: bool = False
 
     def layer(self, name: str) -> Layer:

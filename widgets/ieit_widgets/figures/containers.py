@@ -54,7 +54,7 @@ def two_center_map(outcome: Outcome, index: int, selected: int | None = None) ->
         layers,
         legend={study.classes[c]: colors[c] for c in pair},
         width=5,
-        height=250,
+        height=300,
         equal_scales=True,
     )
 
@@ -69,9 +69,9 @@ def radius_curve(outcome: Outcome, index: int) -> Chart:
     return Chart(
         "radius",
         _("Radius"),
-        _("The best radius, the star, holds most of the class and little of its neighbor."),
+        _("The star holds most of the class and little of its neighbor."),
         Axis(_("radius, bits"), 0, max(curve.radii[-1], containers.radii[index]) + 0.5),
-        Axis(_("share of the best"), 0, 1.05),
+        Axis(_("score, 0 to 1"), 0, 1.05),
         [
             shapes.working_area(curve.radii, curve.working),
             shapes.line("hits", radii, curve.hit_rates[shown], own, **thin),
@@ -82,7 +82,7 @@ def radius_curve(outcome: Outcome, index: int) -> Chart:
         ],
         legend={_("criterion"): CRITERION, "D1": own, "β": other, _("working area"): WORKING},
         width=4,
-        height=250,
+        height=300,
     )
 
 
@@ -91,12 +91,12 @@ def center_distances(outcome: Outcome) -> Chart:
     return Chart(
         "between",
         _("Distances between centers"),
-        _("In bits. The palest cell off the diagonal is a row's neighbor."),
+        _("In bits; the nearest is a row's neighbor."),
         Axis.of_names("", names),
         Axis.of_names("", names, downward=True),
         shapes.cells(between, between / max(1, between.max()), class_colors(outcome.study.hues)),
         width=3,
-        height=max(250, 16 * len(names) + 60),
+        height=max(300, 16 * len(names) + 60),
     )
 
 
@@ -127,7 +127,7 @@ def realization_signal(study: Study, row: int) -> Chart:
         Axis("", len(window) - 0.4, -0.6, ticks),
         [Layer("signal", "line", shapes.strands(shown / data.rate, lanes), {"color": color})],
         width=4,
-        height=160,
+        height=170,
     )
 
 
@@ -146,7 +146,7 @@ def realization_bits(outcome: Outcome, row: int) -> Chart:
         Axis.of_names("", [_("its bits"), *study.classes], downward=True),
         [shapes.image("differences", shades, palette, (0, -0.5, width, count + 1))],
         width=4,
-        height=max(160, 14 * count + 60),
+        height=max(170, 14 * count + 60),
     )
 
 

@@ -49,7 +49,7 @@ def search_curve(curve: Curve, accuracies: Floats, study: Study, at: float | Non
         name,
         _("The star is the criterion's optimum. Trust it only if the accuracy is high there too."),
         x,
-        Axis(_("share of the best"), 0, 1.05),
+        Axis(_("score, 0 to 1"), 0, 1.05),
         layers,
         legend=_legend() | {_("working area"): WORKING},
     )
@@ -162,7 +162,7 @@ def ladder(rungs: Sequence[Rung]) -> Chart:
         _("From raw samples to the recognizer"),
         _("Each rung describes the same windows better. Click one to work with it."),
         Axis.of_names(_("description"), [description_names()[rung.description] for rung in rungs]),
-        Axis(_("share of the best"), 0, 1.12),
+        Axis(_("score, 0 to 1"), 0, 1.12),
         layers,
         legend=_legend(),
         width=12,

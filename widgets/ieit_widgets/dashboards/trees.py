@@ -1,0 +1,43 @@
+"""The dashboard ``trees``: edit a class tree, and look into any of its strata."""
+
+from html import escape
+from typing import Any
+
+import ipywidgets
+
+from ieit.i18n import _
+from ieit_widgets import figures
+from ieit_widgets.container_visualizer import ContainerVisualizer
+from ieit_widgets.dashboards.page import BenchPage, Tabs
+from ieit_widgets.figures.trees import stratum_name
+from ieit_widgets.parts.board import Board
+from ieit_widgets.tolerance_slider import ToleranceSlider
+from ieit_widgets.tree_editor import TreeEditor
+
+
+class Trees(BenchPage):
+    def __init__(self) -> None:
+        super().__init__()
+        self.editor = editor = TreeEditor(self.workbench)
+        self._heading, self._exam = ipywidgets.HTML(), Board(self._draw_exam)
+        tabs = Tabs(
+            {
+                _("The stratum's tolerances"): lambda: ToleranceSlider(editor.stratum_bench),
+                _("The stratum's containers"): lambda: ContainerVisualizer(editor.stratum_bench),
+                _("The tree's exam"): lambda: self._exam,
+            }
+        )
+        editor.observe(self._show_stratum, ["outcome", "stratum"])
+        self._show_stratum()
+        self._lay_out(ipywidgets.VBox([editor, self._heading, tabs]))
+        self.address.keep(routing=editor._routing, builder=editor._builder, tab=tabs)
+
+    def _draw_exam(self) -> list[figures.Chart | figures.Note]:
+        exam, hues = self.editor.outcome.exam, self.editor.outcome.study.hues
+        return [figures.confusion(exam, hues), figures.exam_rates(exam, hues)]
+
+    def _show_stratum(self, _change: Any = None) -> None:
+        name = stratum_name(self.editor.outcome, self.editor.stratum)
+        hint = _("The selected stratum. What you try below does not change the tree.")
+        self._heading.value = f'<b>{escape(name)}</b> <span class="ieit-hint">{escape(hint)}</span>'
+        self._exam.refresh()

@@ -1,0 +1,98 @@
+"""Class trees: the scores of one, and its drawing as plain data."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from ieit.i18n import _
+from ieit.study.forest import TreeOutcome
+from ieit.trees.tree import ClassTree, leaves_of
+from ieit_widgets.figures.chart import Note, headline, shortened, table
+from ieit_widgets.figures.containers import realization_name
+from ieit_widgets.figures.theme import class_colors, score_color
+from ieit_widgets.figures.words import percent
+
+
+def tree_nodes(outcome: TreeOutcome, realization: int | None = None) -> list[dict[str, Any]]:
+    """Each stratum and class with its place: ``x`` from 0 at the top to 1, ``y`` in rows.
+
+    ``lit`` marks the path of a held-out realization.
+    """
+    rules, exam = outcome.rules, outcome.exam
+    names, colors = rules.classes.tolist(), class_colors(outcome.study.hues)
+    named = None if realization is None else names[outcome.verdict.named[realization]]
+    forks, leaves = list(rules.tree.forks()), rules.tree.leaves
+    deepest = max(map(len, rules.paths))
+    nodes: list[dict[str, Any]] = []
+
+    def place(side: Any, depth: int, parent: int | None) -> float:
+        node, at = {"parent": parent, "lit": named in leaves_of(side)}, len(nodes)
+        nodes.append(node)
+        if isinstance(side, ClassTree):
+            index = forks.index(side)
+            score = rules.strata[index].criterion
+            y = (place(side.left, depth + 1, at) + place(side.right, depth + 1, at)) / 2
+            node |= {"stratum": index, "x": depth / deepest, "y": y, "color": score_color(score)}
+            node |= {"text": f"{score:.2f}", "title": stratum_name(outcome, index)}
+        else:
+            c = names.index(side)
+            node |= {"name": side, "x": 1, "y": leaves.index(side), "color": colors[c]}
+            node["text"] = f"{exam.forced[c, c] / exam.forced[c].sum():.0%}"
+        return node["y"]
+
+    place(rules.tree, 0, None)
+    return nodes
+
+
+def stratum_name(outcome: TreeOutcome, index: int) -> str:
+    stratum = outcome.rules.strata[index]
+    return _("{left} against {right}").format(
+        left=" + ".join(stratum.left), right=" + ".join(stratum.right)
+    )
+
+
+def tree_scores(outcome: TreeOutcome, before: TreeOutcome | None = None) -> Note:
+    """The tree's criterion and held-out accuracy, and how the last edit changed them."""
+    criterion, accuracy = outcome.rules.criterion, outcome.exam.accuracy
+    html = headline({_("criterion"): f"{criterion:.3f}", _("held-out accuracy"): percent(accuracy)})
+    if before is not None:
+        change = _(
+            "The last change: criterion {criterion:+.3f}, accuracy {accuracy:+.1f} points. "
+            "Strata retrained: {retrained} of {strata}."
+        ).format(
+            criterion=criterion - before.rules.criterion,
+            accuracy=100 * (accuracy - before.exam.accuracy),
+            retrained=outcome.retrained,
+            strata=len(outcome.rules.strata),
+        )
+        html += f"<p>{escape(change)}</p>"
+    hint = _("The criterion is the mean over the strata, on the training trials.")
+    return Note("tree scores", _("Scores"), hint, html, width=12)
+
+
+def tree_path(outcome: TreeOutcome, realization: int) -> Note:
+    """The way of a held-out realization through the tree."""
+    study, memberships = outcome.study, outcome.verdict.memberships[realization]
+    answer = study.classes[outcome.verdict.named[realization]]
+    if np.max(memberships) < outcome.threshold:
+        answer = _("unknown (nearest to {name})").format(name=answer)
+    rows = [
+        [
+            shortened(" + ".join(getattr(step, step.went)), 40),
+            f"{step.memberships[step.went == 'right']:.2f}",
+            f"{step.memberships[step.went == 'left']:.2f}",
+        ]
+        for step in outcome.rules.explain(study.test_rows[realization])
+    ]
+    text = _("{realization}. Answer: {answer}.").format(
+        realization=realization_name(study, study.n_train + realization), answer=answer
+    )
+    return Note(
+        "path",
+        _("The lit path"),
+        _("Its membership on both sides of each stratum, from the top down."),
+        f"<p><b>{escape(text)}</b></p>"
+        + table([_("Went to"), _("This side"), _("The other")], rows),
+        width=12,
+    )
