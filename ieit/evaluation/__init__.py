@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ieit.evaluation.methods import METHODS, make_method
     from ieit.evaluation.refusal import Refusal
     from ieit.evaluation.results import Comparison, Evaluation, Fold
-    from ieit.evaluation.splits import SPLITS, split
+    from ieit.evaluation.splits import SPLITS, pool, split
 
 __all__ = [
     "METHODS",
@@ -20,6 +20,7 @@ __all__ = [
     "Refusal",
     "compare",
     "make_method",
+    "pool",
     "split",
 ]
 __getattr__ = lazy_exports(__name__)

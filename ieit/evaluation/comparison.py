@@ -1,9 +1,7 @@
 """Training and examining several methods on the same folds."""
 
-import pickle
 import statistics
 import time
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any
@@ -15,12 +13,14 @@ from sklearn.utils.validation import has_fit_parameter
 from ieit._checks import check_option
 from ieit._progress import stages
 from ieit._types import Bools, Floats, Ints, Progress
+from ieit._warnings import collecting
 from ieit.core.exam import examine
 from ieit.data.dataset import Dataset
-from ieit.errors import Canceled, DataError, IEITError, IEITWarning, ParameterError
+from ieit.errors import Canceled, DataError, IEITError, ParameterError
 from ieit.evaluation.methods import make_method
 from ieit.evaluation.refusal import Probe, summarize
 from ieit.evaluation.results import Comparison, Evaluation, Fold
+from ieit.evaluation.sizes import model_bytes
 from ieit.evaluation.splits import split
 from ieit.i18n import _
 
@@ -141,9 +141,9 @@ def _evaluate(
     progress: Progress,
 ) -> Evaluation:
     reports = iter(stages(progress, [1] * (len(parts) + len(plan))))
-    with warnings.catch_warnings(record=True, action="always", category=IEITWarning) as caught:
+    with collecting() as caught:
         folds = tuple(_fold(name, model, data, rows, next(reports)) for name, rows in parts.items())
-        messages = tuple(dict.fromkeys(str(warning.message) for warning in caught))
+        messages = tuple(dict.fromkeys(caught))
         probes = [_probe(gesture, model, data, rows, next(reports)) for gesture, rows in plan]
     return Evaluation(label, folds, summarize(probes) if probes else None, messages)
 
@@ -159,7 +159,7 @@ def _fold(name: str, model: Any, data: Dataset, rows: Rows, progress: Progress) 
         exam=examine(data.classes, test.labels, named, accepted),
         fit_seconds=fit_seconds,
         decision_seconds=_decision_seconds(fitted, test.windows),
-        model_bytes=len(pickle.dumps(fitted)),
+        model_bytes=model_bytes(fitted),
     )
 
 

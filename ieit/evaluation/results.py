@@ -26,7 +26,7 @@ class Fold:
     exam: Exam
     fit_seconds: float
     decision_seconds: float  # the median, for one window at a time
-    model_bytes: int  # as pickle counts them: the one measure that every model has
+    model_bytes: int  # of what a decision reads
 
 
 @dataclass(frozen=True, eq=False)

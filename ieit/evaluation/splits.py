@@ -1,6 +1,8 @@
 """Splits that keep each trial whole, so that overlapping windows never sit on both sides."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +55,33 @@ def split(
                 )
             result[title] = train, test
     return result
+
+
+def pool(datasets: Iterable[Dataset], name: str = "") -> Dataset:
+    """Several data sets as one, so that a person or a sitting can be held out.
+
+    >>> ann, bob = (Dataset(np.zeros((2, 1, 8)), ["fist", "open"], 200, people=p) for p in "ab")
+    >>> list(split(pool([ann, bob]), by="person"))
+    ['a', 'b']
+    """
+    parts = list(datasets)
+    shapes = sorted({(*part.windows.shape[1:], part.rate) for part in parts})
+    if len(shapes) != 1:
+        raise DataError(
+            _("To be pooled, data sets need windows of one shape and rate; got: {found}.").format(
+                found=", ".join("{} x {}, {:g} Hz".format(*shape) for shape in shapes) or "–"
+            )
+        )
+    columns: dict[str, Any] = {
+        column: np.concatenate([getattr(part, column) for part in parts])
+        for column in ("windows", "labels", "trials", "people", "sittings")
+    }
+    return replace(
+        parts[0],
+        **columns,
+        name=name or ", ".join(part.name for part in parts),
+        simulated=any(part.simulated for part in parts),
+    )
 
 
 def _held_out(data: Dataset, rows: Ints, by: str, folds: int | None) -> Iterator[tuple[str, Bools]]:

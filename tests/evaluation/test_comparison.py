@@ -1,5 +1,7 @@
 import csv
 import io
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
@@ -8,9 +10,10 @@ import pytest
 from sklearn.metrics import confusion_matrix
 from sklearn.model_selection import cross_val_predict, cross_val_score
 
-from ieit import Canceled, Dataset, IEITError, SimulatedArm
-from ieit.evaluation import METHODS, compare, make_method, split
+from ieit import Canceled, Dataset, IEITError, IEITWarning, SimulatedArm
+from ieit.evaluation import METHODS, compare, make_method, pool, split
 from ieit.evaluation.refusal import Probe, summarize
+from ieit.evaluation.sizes import model_bytes
 from ieit.rivals import KNN, LDA
 from tests.tools import need_package
 
@@ -97,6 +100,40 @@ def test_a_failure_or_a_warning_is_kept_beside_the_results(data):
     assert "999 neighbors" in failed["note"]
     assert "999 neighbors" in repr(result)
     assert "simulated" in repr(result)
+
+
+def test_the_warnings_of_another_thread_stay_its_own(data):
+    def fit_elsewhere(share):
+        if 0 < share < 0.5:  # in the middle of the comparison
+            with ThreadPoolExecutor() as threads:
+                threads.submit(LDA(200).fit, data.windows * [[1], [0], [1], [1]], data.labels)
+
+    with pytest.warns(IEITWarning, match="Channel 2 is constant"):
+        result = compare(data, "lda", untaught=[], progress=fit_elsewhere)
+    assert result["lda"].warnings == ()
+
+
+@pytest.mark.filterwarnings("ignore:No working area")
+def test_size_counts_only_what_a_decision_reads(data):
+    def size(name):
+        return model_bytes(make_method(name, 200).fit(data.windows, data.labels))
+
+    channels, samples, classes, features = 4, 50, 4, 16
+    scaler, bits = 2 * features, channels * samples
+    assert size("lda") == 4 * (scaler + classes * (features + 1))
+    assert size("knn") == 4 * (scaler + len(data) * (features + 1))
+    assert size("papers") == 4 * (channels + 2 * bits + classes) + classes * bits // 8
+    assert size("lda") < size("svm") < size("forest")
+    stranger = {"weights": np.zeros(100)}
+    assert model_bytes(stranger) == len(pickle.dumps(stranger))
+
+
+def test_pooled_people_can_be_held_out(data):
+    both = pool([replace(data, people="ann", simulated=False), replace(data, people="bob")], "two")
+    assert (both.name, len(both), both.simulated) == ("two", 2 * len(data), True)
+    assert list(split(both, "person")) == ["ann", "bob"]
+    with pytest.raises(IEITError, match="4 x 50, 200 Hz, 4 x 50, 500 Hz"):
+        pool([data, replace(data, rate=500)])
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,12 @@
 """
 
 from ieit_widgets.figures.chart import Chart, Note
+from ieit_widgets.figures.comparisons import (
+    method_accuracies,
+    method_costs,
+    method_table,
+    refusal_curves,
+)
 from ieit_widgets.figures.containers import (
     center_distances,
     explanation,
@@ -13,6 +19,7 @@ from ieit_widgets.figures.containers import (
     two_center_map,
 )
 from ieit_widgets.figures.exams import confusion, exam_rates
+from ieit_widgets.figures.printing import show
 from ieit_widgets.figures.searches import ladder, search_curve
 from ieit_widgets.figures.tolerances import binary_matrix, corridor, delta_curve, scores
 
@@ -27,10 +34,15 @@ __all__ = [
     "exam_rates",
     "explanation",
     "ladder",
+    "method_accuracies",
+    "method_costs",
+    "method_table",
     "radius_curve",
     "realization_bits",
     "realization_signal",
+    "refusal_curves",
     "scores",
     "search_curve",
+    "show",
     "two_center_map",
 ]

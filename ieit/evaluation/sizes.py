@@ -1,0 +1,57 @@
+"""The size of a trained model, by one rule for all: what a decision reads, and nothing else.
+
+A number takes four bytes and a bit of a center one bit, as they would on a microcontroller.
+"""
+
+import math
+import pickle
+from typing import Any
+
+import numpy as np
+
+from ieit import rivals
+from ieit.core.rules import Rules
+from ieit.estimators.recognizer import GestureRecognizer
+from ieit.trees.routing import TreeRules
+
+_NUMBER_BYTES = 4
+_NUMBERS_IN_A_FORK = 4  # a feature, a threshold and two children
+
+
+def model_bytes(model: Any) -> int:
+    """Of an estimator that is not ieit's, all that can be known is what pickle counts."""
+    match model:
+        case GestureRecognizer(rules_=TreeRules(strata=strata)):
+            rules = [stratum.training.rules for stratum in strata]
+            return _bytes(model.front_end_.gains) + sum(map(_rules_bytes, rules))
+        case GestureRecognizer(rules_=Rules() as flat):
+            return _bytes(model.front_end_.gains) + _rules_bytes(flat)
+        case rivals.LDA(classifier_=lda):
+            learned = _bytes(lda.coef_, lda.intercept_)
+        case rivals.SVM(classifier_=machines):
+            # The machines share many of their support vectors.
+            shared = np.unique(np.concatenate([each.support_ for each in machines.estimators_]))
+            learned = _NUMBER_BYTES * len(shared) * machines.n_features_in_
+            learned += sum(_bytes(one.dual_coef_, one.intercept_) for one in machines.estimators_)
+        case rivals.KNN(classifier_=knn):
+            learned = _NUMBER_BYTES * knn.n_samples_fit_ * (knn.n_features_in_ + 1)
+        case rivals.RandomForest(classifier_=forest):
+            leaves = sum(int(tree.get_n_leaves()) for tree in forest)
+            forks = leaves - len(forest)
+            # Grown to the end, a leaf holds one class.
+            learned = _NUMBER_BYTES * (forks * _NUMBERS_IN_A_FORK + leaves)
+        case rivals.MLP(network_=network) | rivals.RecurrentNetwork(network_=network):
+            learned = _NUMBER_BYTES * sum(weights.numel() for weights in network.parameters())
+        case _:
+            return len(pickle.dumps(model))
+    return learned + _bytes(model.scaler_.mean_, model.scaler_.scale_)
+
+
+def _rules_bytes(rules: Rules) -> int:
+    tolerances, containers, axes = rules.tolerances, rules.containers, rules.transform.axes
+    numbers = _bytes(tolerances.mean, tolerances.delta * tolerances.scale, containers.radii)
+    return numbers + math.ceil(containers.centers.size / 8) + (0 if axes is None else _bytes(axes))
+
+
+def _bytes(*arrays: Any) -> int:
+    return _NUMBER_BYTES * sum(array.size for array in arrays)

@@ -1,0 +1,74 @@
+"""The dashboard ``compare``: choose data, methods and a split, and see them side by side."""
+
+from typing import Any
+
+import ipywidgets
+
+from ieit._types import Progress
+from ieit.data.dataset import Dataset
+from ieit.data.public import UCI_PEOPLE
+from ieit.evaluation import pool
+from ieit.examples import example
+from ieit.i18n import _
+from ieit_widgets.comparison_view import ComparisonView
+from ieit_widgets.dashboards.page import speak_as_requested
+from ieit_widgets.data_chooser import DataChooser, data_summary
+from ieit_widgets.parts.address import Address
+from ieit_widgets.parts.controls import menu, row
+from ieit_widgets.parts.panel import Panel
+
+
+def _groups() -> dict[str, tuple[str, list[str]]]:
+    """Examples that belong together, by title, each with the split that it is for."""
+    uci = [f"uci/{person}" for person in UCI_PEOPLE]
+    return {
+        _("Sample, two sittings"): ("sitting", ["sample/rr_s1", "sample"]),
+        _("Sample, two people"): ("person", ["sample", "sample/mg_s2"]),
+        _("UCI, five people"): ("person", uci[:5]),
+        _("UCI, three days"): ("sitting", uci[5:]),
+    }
+
+
+class Compare(Panel):
+    def __init__(self) -> None:
+        speak_as_requested()
+        super().__init__()
+        chooser = self.chooser = DataChooser()
+        self.view = ComparisonView(chooser.data)
+        chooser.observe(self._take_data, "data")
+        titles = {"": "–"} | {title: title for title in _groups()}
+        self._group = self._when_changed(menu(_("or several together"), titles), self._load_group)
+        self._summary, self.address = ipywidgets.HTML(), Address(self.notice)
+        bar = row(chooser.menu, self._group, chooser.job, self._summary)
+        self.children = [bar, chooser.notice, self.notice, self.view, self.address]
+        controls = self.view._controls
+        self.address.keep(
+            data=chooser.menu, **{name: controls[name] for name in ("methods", "by", "refusal")}
+        )
+        self._refresh()
+
+    def _take_data(self, change: Any) -> None:
+        data = self.view.data = change.new
+        groups = {"person": data.people, "sitting": data.sittings}
+        if self.view.by in groups and len(set(groups[self.view.by])) < 2:
+            self.view.by = "trial"
+        self.view.start()
+        self._refresh()
+
+    def _load_group(self, title: str) -> None:
+        if not title:
+            return
+        by, names = _groups()[title]
+
+        def load(_progress: Progress) -> Dataset:
+            return pool(map(example, names), title)
+
+        def take(data: Dataset) -> None:
+            self.view.by = by
+            self.chooser.offer(title, data)
+
+        self.chooser.job.run(_("Loading"), load, take, otherwise=self._refresh)
+
+    def _show(self) -> None:
+        self._group.value = ""
+        self._summary.value = data_summary(self.view.data)
