@@ -75,6 +75,8 @@ class Control(Consumer):
         with self._lock:
             self._hand_error = None
             self.controller.resume()
+            if self._outage:
+                self.controller.lose_signal()
 
     def start_test(self, test: MotionTest) -> None:
         """Run a Motion Test: show ``test.prompt`` until its phase is ``"done"``."""
@@ -83,6 +85,13 @@ class Control(Consumer):
         check_performable(self.device, test.gestures)
         with self._lock:
             self.test = test
+
+    def end_test(self) -> None:
+        """Give a Motion Test up. Its attempts so far stay in it."""
+        with self._lock:
+            self.test = None
+            if self.device.arm is not None:
+                self.device.arm.gesture = "rest"
 
     def _is_complete(self) -> bool:
         return False

@@ -17,6 +17,7 @@ from ieit.errors import ParameterError
 from ieit.i18n import _
 from ieit.signals.simulation import SimulatedArm
 from ieit_hardware.errors import DeviceError, ProtocolError
+from ieit_hardware.ports import check_unpublished
 from ieit_hardware.ring import Ring
 from ieit_hardware.serial_source import SerialSource
 from ieit_hardware.sources import ArmSource, ReplaySource, Source
@@ -110,6 +111,13 @@ class Device:
                 if self.closed or time.monotonic() >= deadline:
                     raise
             time.sleep(0.25)
+
+    def release(self) -> None:
+        """Free the port for another program, until :meth:`reconnect`."""
+        with self._switching:
+            self._stop()
+            text = _("{name} was released. Reconnect to go on.").format(name=self.name)
+            self._fail(DeviceError(text))
 
     def close(self) -> None:
         """Free the port. Samples that have already come can still be read."""
@@ -260,11 +268,11 @@ def open_device(
     if isinstance(port, str | os.PathLike):
         name = os.fspath(port)
         if name == "simulated":
-            port = SimulatedArm(channels or 4, rate)
-        elif Path(name).suffix and Path(name).is_file():
-            port = _read_recording(name, rate)
-        else:
+            return Device(ArmSource(SimulatedArm(channels or 4, rate), realtime))
+        check_unpublished()
+        if not (Path(name).suffix and Path(name).is_file()):
             return Device(SerialSource(name, protocol, rate, baud, channels, timeout))
+        port = _read_recording(name, rate)
     if isinstance(port, SimulatedArm):
         return Device(ArmSource(port, realtime))
     if isinstance(port, Recording):

@@ -81,18 +81,33 @@ class Grips(MutableMapping[str, Grip]):
         return f"Grips({self._grips})"
 
     def save(self, path: AnyPath) -> None:
-        content = json.dumps({"ieit grips": _VERSION, "grips": self._grips}, ensure_ascii=False)
         with atomic_write(path) as file:
-            file.write(f"{content}\n".encode())
+            file.write(grips_file(self))
 
     @classmethod
     def load(cls, path: AnyPath) -> Self:
         try:
-            match json.loads(Path(path).read_bytes()):
-                case {"ieit grips": version, "grips": dict(grips)} if version == _VERSION:
-                    return cls(grips)
-            raise ValueError(_("it is not a file of grips that this version of ieit knows"))
-        except (OSError, ValueError) as error:
-            raise FileError(
-                _("Cannot read {path}: {reason}.").format(path=path, reason=str(error).rstrip("."))
-            ) from error
+            content = Path(path).read_bytes()
+        except OSError as error:
+            raise _unreadable(path, error) from error
+        return cls(parse_grips(content, path))
+
+
+def grips_file(grips: Grips) -> bytes:
+    content = json.dumps({"ieit grips": _VERSION, "grips": dict(grips)}, ensure_ascii=False)
+    return f"{content}\n".encode()
+
+
+def parse_grips(content: bytes, name: AnyPath) -> Grips:
+    try:
+        match json.loads(content):
+            case {"ieit grips": version, "grips": dict(grips)} if version == _VERSION:
+                return Grips(grips)
+        raise ValueError(_("it is not a file of grips that this version of ieit knows"))
+    except (ValueError, RecursionError) as error:
+        raise _unreadable(name, error) from error
+
+
+def _unreadable(path: AnyPath, error: Exception) -> FileError:
+    reason = str(error).rstrip(".")
+    return FileError(_("Cannot read {path}: {reason}.").format(path=path, reason=reason))

@@ -72,6 +72,12 @@ class Guide:
             return Prompt("hold", gesture, hold, trial, total)
         return Prompt("rest", gesture, rest, trial, total)
 
+    @property
+    def held(self) -> dict[int, str]:
+        """The gesture of each trial that can be redone, in the order of recording."""
+        present = [self._waiting[0]] if self.prompt.phase in ("hold", "rest") else []
+        return {trial: self._gestures[trial - 1] for trial in self._done + present}
+
     def label(self, samples: Floats) -> Iterator[tuple[Floats, str, int]]:
         """Cut ``samples`` into ``(samples, label, trial)``, up to the end of the script."""
         while len(samples) and self._waiting:
@@ -94,8 +100,7 @@ class Guide:
 
         Returns the trials whose labels must be withdrawn: that one, and one that it cut short.
         """
-        phase = self.prompt.phase
-        held = self._done + ([self._waiting[0]] if phase in ("hold", "rest") else [])
+        phase, held = self.prompt.phase, list(self.held)
         if not held or (trial is not None and trial not in held):
             raise ParameterError(_("That trial has not been recorded yet, so it cannot be redone."))
         trial = held[-1] if trial is None else trial

@@ -1,6 +1,7 @@
 """Finding and opening serial ports."""
 
 import errno
+import os
 import sys
 from typing import NamedTuple
 
@@ -24,8 +25,22 @@ class Port(NamedTuple):
     usb: bool
 
 
+def is_published() -> bool:
+    """Whether this is a published server, whose ports and files are not its visitors'."""
+    return bool(os.environ.get("IEIT_PUBLIC"))
+
+
+def check_unpublished() -> None:
+    if is_published():
+        raise DeviceError(
+            _("A published server opens no port or file. Run ieit on your own computer for that.")
+        )
+
+
 def list_ports() -> list[Port]:
     """The computer's serial ports; first those on USB, which is where boards are."""
+    if is_published():
+        return []
     ports = [
         Port(info.device, "" if info.description == "n/a" else info.description, bool(info.vid))
         for info in sorted(comports())

@@ -74,6 +74,12 @@ class Recorder(Consumer):
         with self._lock:
             return self._guide.prompt if self._guide else None
 
+    @property
+    def redoable(self) -> dict[int, str]:
+        """The gesture of each trial that :meth:`redo` would take, by the trial's number."""
+        with self._lock:
+            return self._guide.held if self._guide and not self._closing.is_set() else {}
+
     def redo(self, trial: int | None = None) -> None:
         """Withdraw a trial's labels and ask for it again; by default, the one held last.
 
