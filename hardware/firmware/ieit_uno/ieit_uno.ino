@@ -15,6 +15,8 @@ const uint8_t SERVO_PINS[FINGERS] = {3, 5, 6, 9, 10};
 const int16_t OPEN_US[FINGERS] = {1000, 1000, 1000, 1000, 1000};
 const int16_t CLOSED_US[FINGERS] = {2000, 2000, 2000, 2000, 2000};
 
+#include "servos.h"
+
 // ---- What the host relies on ----
 
 const uint16_t RATE = 1000;
@@ -22,7 +24,6 @@ const uint32_t BAUD = 500000;
 const uint8_t SYNC = 0xE1, SAMPLE = 0x17, COMMAND = 0x18;
 const uint8_t COMMAND_SIZE = 2 + 1 + FINGERS + 2;
 const uint16_t QUIET_MS = 250;  // without a command for this long, the fingers stop
-const uint8_t STEP_MS = 2;      // a finger moves 1/255 of its way in this time
 
 uint16_t crcOf(const uint8_t *bytes, uint8_t count) {
   uint16_t crc = 0xFFFF;
@@ -84,53 +85,10 @@ void sendSample() {
   Serial.write((const uint8_t *)&frame, sizeof frame);
 }
 
-// ---- Servos: timer 1 gives each finger a slot of 4 ms, so each gets 50 pulses a second ----
-
-const uint16_t TICKS_PER_US = F_CPU / 8 / 1000000;
-const uint16_t SLOT_US = 4000;
-
-volatile uint16_t pulseTicks[FINGERS];  // 0: no pulses, and the servo stays limp
-volatile uint8_t slot;
-uint8_t position[FINGERS], target[FINGERS];  // 0 is open, 255 closed
-bool isEngaged = false;
-uint32_t commandedAt, steppedAt;
-
-ISR(TIMER1_COMPA_vect) {
-  slot = slot + 1 < FINGERS ? slot + 1 : 0;
-  if (!pulseTicks[slot]) return;
-  digitalWrite(SERVO_PINS[slot], HIGH);
-  OCR1B = TCNT1 + pulseTicks[slot];
-}
-
-ISR(TIMER1_COMPB_vect) { digitalWrite(SERVO_PINS[slot], LOW); }
-
-void startServos() {
-  for (uint8_t pin : SERVO_PINS) pinMode(pin, OUTPUT);
-  TCCR1A = 0;
-  TCCR1B = _BV(WGM12) | _BV(CS11);  // clock / 8
-  OCR1A = SLOT_US * TICKS_PER_US - 1;
-  OCR1B = 1500 * TICKS_PER_US;
-  TIMSK1 = _BV(OCIE1A) | _BV(OCIE1B);
-}
-
-void holdStill() { memcpy(target, position, FINGERS); }
-
-void moveFingers() {
-  if (millis() - steppedAt < STEP_MS) return;
-  steppedAt += STEP_MS;
-  if (!isEngaged) return;
-  if (millis() - commandedAt > QUIET_MS) holdStill();
-  for (uint8_t finger = 0; finger < FINGERS; finger++) {
-    position[finger] += (target[finger] > position[finger]) - (target[finger] < position[finger]);
-    int32_t travel = CLOSED_US[finger] - OPEN_US[finger];
-    uint16_t width = OPEN_US[finger] + (travel * position[finger] * 257 + 32768 >> 16);  // / 255
-    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) { pulseTicks[finger] = width * TICKS_PER_US; }
-  }
-}
-
 // ---- Commands: the last ten bytes are checked after each byte, so noise cannot derail them ----
 
 uint8_t received[COMMAND_SIZE];
+uint32_t commandedAt;
 
 void receiveCommand() {
   if (!Serial.available()) return;
@@ -141,10 +99,7 @@ void receiveCommand() {
   if (crc != crcOf(received + 2, 1 + FINGERS)) return;
 
   if (received[2] == 'M') {
-    memcpy(target, received + 3, FINGERS);
-    // Where the fingers are is unknown at first; any other start would be a detour.
-    if (!isEngaged) memcpy(position, target, FINGERS);
-    isEngaged = true;
+    moveTo(received + 3);
     commandedAt = millis();
   } else if (received[2] == 'H') {
     holdStill();
@@ -160,5 +115,6 @@ void setup() {
 void loop() {
   sendSample();
   receiveCommand();
+  if (millis() - commandedAt > QUIET_MS) holdStill();
   moveFingers();
 }
