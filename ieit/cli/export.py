@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from ieit.i18n import _
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_FOR_C = ("name", "single")
+_FOR_UNO = ("grips", "step", "vote", "dwell", "per_count")
+
+
+@click.command()
+@click.argument("model", type=_FILE)
+@click.option("--out", type=click.Path(path_type=Path), help="A folder; by default MODEL's name.")
+@click.option("--overwrite", is_flag=True, help="Replace the files of an earlier export.")
+@click.option("--name", default="gestures", help="Names the files and starts each identifier.")
+@click.option("--single", is_flag=True, help="Compute in float instead of double.")
+@click.option("--uno", is_flag=True, help="Write a stand-alone sketch for an Arduino Uno.")
+@click.option("--grips", type=_FILE, help="With --uno: finger positions, as JSON.")
+@click.option("--step", default=0.05, help="With --uno: seconds between decisions.")
+@click.option("--vote", default=5, help="With --uno: decisions in the majority vote.")
+@click.option("--dwell", default=0.1, help="With --uno: seconds before a gesture is accepted.")
+@click.option("--per-count", default=1.0, help="With --uno: one count, in the training unit.")
+def export(model: Path, out: Path | None, overwrite: bool, uno: bool, **options: Any) -> None:
+    """Write a trained MODEL as C99, and report the flash and RAM that it needs."""
+    from ieit import load
+    from ieit.export import to_c, to_uno
+    from ieit.export.grips import read_grips
+
+    for key in _FOR_C if uno else _FOR_UNO:
+        if click.get_current_context().get_parameter_source(key) != ParameterSource.DEFAULT:
+            message = _("{option} does not go with --uno.") if uno else _("{option} needs --uno.")
+            raise click.UsageError(message.format(option=f"--{key.replace('_', '-')}"))
+        del options[key]
+    if options.get("grips"):
+        options["grips"] = read_grips(options["grips"])
+    program = to_uno(load(model), **options) if uno else to_c(load(model), **options)
+    for path in program.write(out or model.stem, overwrite=overwrite):
+        click.echo(_("Wrote {path}").format(path=path))
+    click.echo(program)

@@ -1,0 +1,107 @@
+"""Any trained model as C99."""
+
+import re
+
+from ieit import __version__
+from ieit.errors import ParameterError
+from ieit.estimators.recognizer import GestureRecognizer
+from ieit.export.front_ends import Port, port_of
+from ieit.export.program import Program
+from ieit.export.source import Dialect, utf8
+from ieit.export.strata import ABSENT, clear_of_ties, sides_of, strata_of, tables_of
+from ieit.i18n import _
+from ieit.storage.models import Model
+from ieit.trees.routing import TreeRules
+
+# Bytes. The tests hold the allowances for code and stack against gcc -Os.
+_POINTER, _STRATUM = 8, 96
+_RULES_CODE, _TREE_CODE, _STACK = 900, 400, 512
+
+
+def to_c(model: Model, name: str = "gestures", *, single: bool = False) -> Program:
+    """A header and a source file that decide as ``model`` does, with no heap and no library.
+
+    ``name`` names the files and starts every identifier. With ``single`` the C computes in
+    ``float``, which halves the tables; a value within rounding of a wall may then change a bit.
+
+    >>> from ieit import IEIClassifier
+    >>> model = IEIClassifier(delta=2).fit([[0, 0, 0], [5, 6, 5]], ["rest", "fist"])
+    >>> list(to_c(model).files)
+    ['gestures.h', 'gestures.c']
+    """
+    check_model(model)
+    if not isinstance(name, str) or not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", name):
+        raise ParameterError(
+            _(
+                "name must be a Latin letter, then letters, digits or underscores; got {name!r}."
+            ).format(name=name)
+        )
+    port = port_of(model.front_end_) if isinstance(model, GestureRecognizer) else None
+    return translate(model, name, Dialect(single), port)
+
+
+def check_model(model: Model) -> None:
+    if not isinstance(model, Model):
+        raise ParameterError(
+            _(
+                "Only an IEIClassifier, an IEITreeClassifier or a GestureRecognizer can be "
+                "exported; got {got}."
+            ).format(got=type(model).__name__)
+        )
+    model._check_fitted()
+
+
+def translate(model: Model, name: str, dialect: Dialect, port: Port | None) -> Program:
+    """The rules as C that takes a window if there is a ``port``, and otherwise features."""
+    rules, strata = model.rules_, strata_of(model.rules_)
+    classes = [str(label) for label in rules.classes.tolist()]
+    stratum_tables = [tables_of(stratum) for stratum in strata]
+    tree = rules if isinstance(rules, TreeRules) else None
+    tables = {**(port.tables if port else {}), **({"sides": sides_of(tree)} if tree else {})}
+    threshold = model._threshold()
+    values = {
+        "version": __version__,
+        "name": name,
+        "NAME": name.upper(),
+        "classes": classes,
+        "n_features": rules.n_features,
+        "front_end": getattr(model, "front_end_", None),
+        "port": port,
+        "tables": tables,
+        "strata": list(zip(strata, stratum_tables, strict=True)),
+        "fields": {key: table.dtype for each in stratum_tables for key, table in each.items()},
+        "quantizers": {each.transform.quantizer for each in strata if each.transform.q},
+        "routing": tree and tree.routing,
+        "absent": ABSENT,
+        "threshold": clear_of_ties(threshold, strata) if dialect.single else threshold,
+    }
+    arrays = [table for group in (tables, *stratum_tables) for table in group.values()]
+    names = sum(len(utf8(label)) + 1 + _POINTER for label in classes)
+    reals = len(classes) + (rules.n_features + port.variables if port else 0)
+    reals += 2 * len(strata) if tree else 0
+    return Program(
+        files={f"{name}.{kind}": dialect.render(f"model.{kind}", **values) for kind in "hc"},
+        notes=(_input_note(model, name, port),),
+        tables=sum(map(dialect.size, arrays)) + names + _STRATUM * len(strata),
+        code=_RULES_CODE + (_TREE_CODE if tree else 0) + (port.code if port else 0),
+        variables=reals * dialect.real_size + 4 * len(strata[0].classes) + len(strata) * bool(tree),
+        stack=_STACK,
+    )
+
+
+def _input_note(model: Model, name: str, port: Port | None) -> str:
+    if not isinstance(model, GestureRecognizer):
+        note = _("{name}_decide takes a row of {count} features.")
+    elif port:
+        note = _(
+            "{name}_decide takes a raw window of {model.n_channels_} channels x "
+            "{model.window_size_} samples at {model.front_end_.rate:g} Hz, which needs RAM of "
+            "your own."
+        )
+    else:
+        note = _(
+            "The description {model.front_end_.description!r} has no C, so {name}_decide takes "
+            "its {count} features, not a window. Compute them as ieit.signals.describe does, "
+            "after the gains in {name}.h."
+        )
+    return note.format(name=name, count=model.rules_.n_features, model=model)

@@ -1,0 +1,219 @@
+"""A small recognizer as a stand-alone sketch for the Arduino Uno: sample, decide, move."""
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from ieit._checks import check_count, check_number, check_positive
+from ieit.errors import ParameterError
+from ieit.estimators.recognizer import GestureRecognizer
+from ieit.export.c99 import check_model, translate
+from ieit.export.front_ends import catalog_features
+from ieit.export.grips import USUAL_GRIPS, positions
+from ieit.export.program import SKETCH, Program
+from ieit.export.source import Dialect
+from ieit.export.strata import strata_of
+from ieit.i18n import _
+from ieit.storage.models import Model
+from ieit.trees.routing import TreeRules
+
+AMPLITUDE_FEATURES = ("mav", "iemg", "rms", "waveform_length")
+FLASH, RAM = 30720, 2048  # bytes; the flash is what a classic Nano's bootloader leaves
+_CLOCK = 16_000_000
+_PRESCALERS = (1, 8, 32, 64, 128, 256, 1024)  # of timer 2, in the order of their codes
+_INPUTS, _CONVERSIONS = 6, 6000  # the analog pins, and how often a second they are read in all
+_FULL_SCALE = 1024
+_MOST_VOTES = 100
+# Allowances, which the tests hold against avr-gcc and simavr.
+_CODE, _TREE_CODE, _VARIABLES, _STACK = 6000, 1200, 80, 200  # bytes
+_SAMPLE_CYCLES, _PRODUCT_CYCLES, _DISTANCE_CYCLES, _DIVISION_CYCLES = 110, 400, 120, 1000
+_CONVERSION_CYCLES, _SERVO_SHARE, _PRINT_SECONDS = 200, 0.06, 0.001
+
+
+def to_uno(
+    model: Model,
+    *,
+    grips: Mapping[str, Iterable[float]] | None = None,
+    step: float = 0.05,
+    vote: int = 5,
+    dwell: float = 0.1,
+    per_count: float = 1.0,
+) -> Program:
+    """A sketch that needs no computer. A model that does not fit the board is refused.
+
+    Parameters
+    ----------
+    model : GestureRecognizer
+        On ``"amplitude"``, or on some of mav, iemg, rms and waveform_length.
+    grips : mapping from gesture to five bends from 0 to 1, optional
+        Such as an ``ieit_hardware.Grips``; by default, those of the usual names.
+    step : float
+        Seconds between decisions.
+    vote, dwell
+        As in ``ieit_hardware.Controller``.
+    per_count : float
+        What one count of the Uno's converter is in the unit of the training data.
+    """
+    recognizer = _check_recognizer(model)
+    _check_unit(recognizer, check_positive("per_count", per_count))
+    check_number("vote", check_count("vote", vote), 1, _MOST_VOTES)
+    front_end = recognizer.front_end_
+    channels, rate = len(front_end.gains), front_end.rate
+    clock_select, ticks = _timer(rate, channels)
+    stride = max(1, round(check_number("step", step, 0.001, 2) * rate))
+    known = USUAL_GRIPS if grips is None else grips
+    names = [str(label) for label in recognizer.classes_.tolist()]
+    fingers = {name: positions(name, known[name]) for name in names if name in known}
+    if not fingers:
+        raise ParameterError(
+            _("None of {names} has a grip: give them finger positions with --grips.").format(
+                names=", ".join(map(repr, names))
+            )
+        )
+
+    describing, deciding = _seconds(recognizer)
+    ring = front_end.window_size + math.ceil(describing * rate) + 2
+    dialect = Dialect(single=True)
+    rules = translate(recognizer, "rules", dialect, port=None)
+    sketch = dialect.render(
+        SKETCH,
+        front_end=front_end,
+        features=catalog_features(front_end.description),
+        gains=(front_end.gains * per_count).tolist(),
+        classes=names,
+        fingers=fingers,
+        clock_select=clock_select,
+        ticks=ticks,
+        stride=stride,
+        ring=ring,
+        vote=vote,
+        dwell=math.ceil(round(check_number("dwell", dwell, 0, 10) * rate / stride, 6)),
+    )
+    notes = [
+        _("A decision takes up to {needed:.0f} ms of every {step:.0f} ms.").format(
+            needed=1000 * deciding, step=1000 * stride / rate
+        )
+    ]
+    if gripless := [name for name in names if name not in fingers]:
+        notice = _("The hand ignores {names}: give them finger positions with --grips.")
+        notes.append(notice.format(names=", ".join(map(repr, gripless))))
+    n_features = recognizer.rules_.n_features
+    program = Program(
+        files={SKETCH: sketch, "servos.h": _servos(), **rules.files},
+        notes=tuple(notes),
+        tables=rules.tables + 6 * len(names),
+        code=_CODE + _TREE_CODE * isinstance(recognizer.rules_, TreeRules),
+        variables=rules.variables
+        + (2 * ring + 4) * channels
+        + 4 * n_features
+        + 2 * vote
+        + _VARIABLES,
+        stack=_STACK,
+    )
+    _check_fit(program, recognizer, deciding, stride / rate)
+    return program
+
+
+def _servos() -> str:
+    """The firmware's own servo driver: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    installed = package / "firmware"
+    firmware = installed if installed.is_dir() else package.parent / "hardware" / "firmware"
+    return (firmware / "ieit_uno" / "servos.h").read_text(encoding="utf-8")
+
+
+def _check_recognizer(model: Model) -> GestureRecognizer:
+    check_model(model)
+    if isinstance(model, GestureRecognizer):
+        features = catalog_features(model.front_end_.description)
+        if features and set(features) <= set(AMPLITUDE_FEATURES):
+            return model
+    raise ParameterError(
+        _(
+            "An Uno needs a GestureRecognizer with the description 'amplitude', or some of "
+            "{features}; got {got!r}. Train one, or export plain C for a larger chip."
+        ).format(
+            features=", ".join(AMPLITUDE_FEATURES),
+            got=getattr(model, "description", type(model).__name__),
+        )
+    )
+
+
+def _check_unit(model: GestureRecognizer, per_count: float) -> None:
+    """Rules that were learned in millivolts would take the converter's noise for a gesture."""
+    strongest = (model.memory_.strengths / model.front_end_.gains).max() / per_count
+    if not 2 <= strongest <= _FULL_SCALE / 2:
+        raise ParameterError(
+            _(
+                "The strongest training signal would be {strongest:.3g} counts RMS, and the Uno "
+                "reads whole counts from 0 to 1023. Train on a recording from the board itself, "
+                "or say with --per-count what one count is in the unit of the training data."
+            ).format(strongest=strongest)
+        )
+
+
+def _timer(rate: float, channels: int) -> tuple[int, int]:
+    """Timer 2's clock code and the ticks between samples, which give ``rate`` to within 1%."""
+    slowest = _CLOCK / _PRESCALERS[-1] / 256
+    if channels > _INPUTS or not slowest <= rate <= _CONVERSIONS / channels:
+        raise ParameterError(
+            _(
+                "The model takes {channels} channels at {rate:g} Hz. An Uno reads up to {inputs} "
+                "channels, from {slowest:.0f} Hz up to {most} samples a second in all. Train on "
+                "fewer channels or at another rate."
+            ).format(
+                channels=channels,
+                rate=rate,
+                inputs=_INPUTS,
+                slowest=math.ceil(slowest),
+                most=_CONVERSIONS,
+            )
+        )
+    periods = [round(_CLOCK / prescaler / rate) for prescaler in _PRESCALERS]
+    return next((code, ticks) for code, ticks in enumerate(periods, 1) if ticks <= 256)
+
+
+def _seconds(model: GestureRecognizer) -> tuple[float, float]:
+    """How long the features take at most, and how long the whole decision does."""
+    channels = model.n_channels_
+    sample = _SAMPLE_CYCLES * (1 + ("rms" in catalog_features(model.front_end_.description)))
+    describing = channels * model.window_size_ * sample
+    describing += 2 * _DIVISION_CYCLES * (model.rules_.n_features + channels)
+    judging = 0
+    for stratum in strata_of(model.rules_):
+        transform, classes = stratum.transform, len(stratum.classes)
+        terms = 1 if transform.axes is None else len(transform.kept)
+        value = terms * (_PRODUCT_CYCLES + 2 * _DIVISION_CYCLES * bool(transform.q))
+        value += stratum.tolerances.levels.bit_length() * _PRODUCT_CYCLES
+        judging += transform.n_outputs * (value + classes * _DISTANCE_CYCLES)
+        judging += len(model.classes_) * _DIVISION_CYCLES
+    free = _CLOCK * (1 - _SERVO_SHARE) - channels * model.front_end_.rate * _CONVERSION_CYCLES
+    return describing / free, (describing + judging) / free + _PRINT_SECONDS
+
+
+def _check_fit(program: Program, model: GestureRecognizer, seconds: float, step: float) -> None:
+    problems = []
+    if program.flash > FLASH:
+        problems.append(
+            _(
+                "It needs {needed} bytes of flash, of {limit}. Try fewer axes and spare_axes, or "
+                "an IEIClassifier in place of a tree."
+            ).format(needed=program.flash, limit=FLASH)
+        )
+    if program.ram > RAM:
+        problems.append(
+            _(
+                "It needs {needed} bytes of RAM, of {limit}, for a window of {model.n_channels_} "
+                "channels x {model.window_size_} samples. Try a shorter window, a lower rate or "
+                "fewer channels: about 750 samples fit in all."
+            ).format(needed=program.ram, limit=RAM, model=model)
+        )
+    if seconds > step:
+        problems.append(
+            _(
+                "A decision takes up to {needed:.0f} ms, and one is due every {step:.0f} ms. Try "
+                "--step {longer:g}, or fewer axes and spare_axes."
+            ).format(needed=1000 * seconds, step=1000 * step, longer=math.ceil(seconds * 20) / 20)
+        )
+    if problems:
+        raise ParameterError("\n".join([_("The model does not fit an Uno."), *problems]))
