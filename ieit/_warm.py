@@ -14,12 +14,12 @@ from ieit.i18n import _
 _PACKAGE = Path(__file__).parent
 
 
-def warm_up() -> None:
+def warm_up(*, again: bool = False) -> None:
     """Fill Numba's cache and the sample's, unless that was done for this very installation."""
     sources = sorted([*_PACKAGE.glob("core/*.py"), *_PACKAGE.glob("signals/*.py")])
     state = [sys.executable, version("numba"), [(path, path.stat().st_mtime) for path in sources]]
     stamp = cache_folder() / f"warm-{hashlib.sha256(repr(state).encode()).hexdigest()[:16]}"
-    if stamp.exists():
+    if stamp.exists() and not again:
         return
     print(_("Compiling the numerical kernels. This is done once, and takes about a minute."))
     sys.stdout.flush()

@@ -42,7 +42,7 @@ def encode(value: Any, kind: Any) -> Any:
     if kind is ClassTree:
         return value.nested()
     if kind in (Labels, Any):
-        return np.asarray(value).tolist()
+        return _plain(value)
     if get_origin(kind) is tuple:
         return [encode(item, get_args(kind)[0]) for item in value]
     if get_origin(kind) is dict:
@@ -70,6 +70,12 @@ def decode(value: Any, kind: Any) -> Any:
     if fields := _fields(kind):
         return kind(**{name: decode(value[name], each) for name, each in fields.items()})
     return kind(_expect(value, int | float if kind is float else kind))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | list | tuple | range):
+        return [_plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def _expect(value: Any, kind: Any) -> Any:

@@ -44,8 +44,8 @@ def star(name: str, x: float, y: float) -> Layer:
 def working_area(values: ArrayLike, working: Bools) -> Layer:
     """Shade each stretch of ``values`` where ``working`` holds."""
     at = np.asarray(values, dtype=np.float64)
-    middles = (at[1:] + at[:-1]) / 2
-    edges = np.concatenate([2 * at[:1] - middles[:1], middles, 2 * at[-1:] - middles[-1:]])
+    first, last = np.diff(at)[[0, -1]] if len(at) > 1 else (1, 1)
+    edges = np.concatenate([at[:1] - first / 2, (at[1:] + at[:-1]) / 2, at[-1:] + last / 2])
     changes = edges[np.flatnonzero(np.diff(working, prepend=False, append=False))]
     style = {"bottom": 0, "top": 1.05, "fill_color": WORKING, "line_color": None}
     return Layer("working", "quad", {"left": changes[::2], "right": changes[1::2]}, style)
