@@ -1,0 +1,61 @@
+"""Check the ways of installing: ``python -m tests.installs``.
+
+They download packages and take minutes, so they are kept out of the test suite; CI runs them.
+Each ends with the real sample on screen in a browser, and the slider moving the charts.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.browser.driving import Tab, chromium, eventually, free_port, running
+from tests.tools import need_browser
+
+ROOT = Path(__file__).parent.parent
+
+
+def run(*command):
+    subprocess.run(command, check=True)
+
+
+def check_dashboard(what, browser, command, folder):
+    started = time.monotonic()
+    command = [*command, "--no-browser", f"--port={free_port()}"]
+    with running(command, folder, seconds=1200, IEIT_CACHE=str(folder / "cache")) as server:
+        print(f"{what}: serving after {time.monotonic() - started:.1f} s", flush=True)
+        tab = Tab(browser)
+        tab.page.goto(server.printed)
+        expect(tab.tile("scores")).to_contain_text("scissors")
+        before = tab.drawn("delta", "now", "x")
+        tab.press_slider("Tolerance δ", 0.9)
+        eventually(lambda: tab.drawn("delta", "now", "x") != before)
+        tab.context.close()
+        assert tab.problems == []
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch, chromium(need_browser()) as browser:
+        folder = Path(scratch)
+        clone, venv = folder / "a clone, клон", folder / "venv"
+        run("git", "clone", "--quiet", ROOT, clone)
+        for attempt in ("first", "second"):
+            start = [sys.executable, clone / "start.py"]
+            check_dashboard(f"start.py, {attempt} time", browser, start, folder)
+
+        run(sys.executable, "-m", "build", "--quiet", "--wheel", "--outdir", folder, clone)
+        run(sys.executable, "-m", "venv", venv)
+        scripts = venv / ("Scripts" if sys.platform == "win32" else "bin")
+        (wheel,) = folder.glob("*.whl")
+        sources = {"wheel": wheel.as_uri(), "git URL": f"git+{ROOT.resolve().as_uri()}"}
+        for what, source in sources.items():
+            run(scripts / "pip", "install", "--quiet", f"ieit[samples] @ {source}")
+            check_dashboard(what, browser, [scripts / "ieit", "serve", "explore"], folder)
+            run(scripts / "pip", "uninstall", "--quiet", "--yes", "ieit")
+
+
+if __name__ == "__main__":
+    main()
