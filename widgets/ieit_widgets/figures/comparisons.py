@@ -13,6 +13,8 @@ from ieit_widgets.figures.chart import Axis, Chart, Layer, Note, table
 from ieit_widgets.figures.theme import INK, class_colors
 from ieit_widgets.figures.words import percent
 
+_MOST_COMPARED = ("recognizer", "lda", "papers")  # they get the most distinct colors
+
 
 def method_title(method: str) -> str:
     return METHODS[method].title if method in METHODS else method
@@ -20,7 +22,7 @@ def method_title(method: str) -> str:
 
 def method_colors(methods: list[str]) -> list[str]:
     """A method of ``METHODS`` keeps its color in any company."""
-    order = list(dict.fromkeys([*METHODS, *methods]))
+    order = list(dict.fromkeys([*_MOST_COMPARED, *METHODS, *methods]))
     return class_colors(map(order.index, methods))
 
 
@@ -131,17 +133,8 @@ def method_table(comparison: Comparison) -> Note:
         )
         remarks += [("warning", title, text) for text in each.warnings[:1]]
     remarks += [("error", method_title(method), reason) for method, reason in comparison.failures]
-    head = [
-        _("Method"),
-        _("Accuracy"),
-        _("Unknown"),
-        "D1",
-        "D2",
-        "α",
-        "β",
-        "Pt",
-        _("Refusal AUROC"),
-    ]
+    symbols = ("D1", "D2", "α", "β", "Pt")
+    head = [_("Method"), _("Accuracy"), _("Unknown"), *symbols, _("Refusal AUROC")]
     name = comparison.data_name or _("Your data")
     return Note(
         "methods",

@@ -29,7 +29,7 @@ def show(*items: Chart | Note) -> None:
         f"<style>{asset('widgets.css')}</style>"
         f'<div class="ieit-panel" id="{identity}">'
         f'<div class="ieit-board">{"".join(map(_tile, items))}</div></div>'
-        f"<script>{library}({asset('printed.js')})({json.dumps(identity)}, {json.dumps(INK)})</script>"
+        f"<script>{library}({asset('printed.js')})(...{json.dumps([identity, INK])})</script>"
     )
     publish_display_data({"text/html": html, "text/plain": "; ".join(i.title for i in items)})
 

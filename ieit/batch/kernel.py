@@ -1,0 +1,63 @@
+"""A kernel that cannot outlive its run."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+_GUARD = Path(__file__).with_name("guard.py")
+_SECONDS_BETWEEN_LOOKS = 0.1
+_LONGEST_SOCKET_FOLDER = 80
+# The runs already take a core each.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@contextmanager
+def guarded_kernel(scratch: Path, may_go_on: Callable[[], bool]) -> Iterator[type]:
+    """A kernel manager class for nbclient, whose kernel is killed once ``may_go_on`` says no."""
+    over, watchers = threading.Event(), []
+
+    def watch(guard: "subprocess.Popen[bytes]") -> None:
+        try:
+            while may_go_on() and not over.wait(_SECONDS_BETWEEN_LOOKS):
+                pass
+        finally:
+            guard.communicate(b"farewell")
+
+    class Manager(AsyncKernelManager):
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # Only this Python is sure to have ieit, whatever kernels the user has registered.
+            self.kernel_spec_manager = KernelSpecManager()
+            self.kernel_spec_manager.kernel_dirs = []
+            self.connection_file = str(scratch / "kernel.json")
+            if os.name == "posix" and len(os.fsencode(scratch)) < _LONGEST_SOCKET_FOLDER:
+                # Unlike ports, these cannot be taken by a kernel that starts at the same time.
+                self.transport, self.ip = "ipc", str(scratch / "socket")
+            await super().start_kernel(
+                **options,
+                env=_ONE_THREAD | os.environ | {"IEIT_BATCH": "1"},
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
+            guard = _start_guard(self.provisioner, scratch)
+            watchers.append(threading.Thread(target=watch, args=[guard], daemon=True))
+            watchers[-1].start()
+
+    try:
+        yield Manager
+    finally:
+        over.set()
+        for watcher in watchers:
+            watcher.join()
+
+
+def _start_guard(provisioner: Any, scratch: Path) -> "subprocess.Popen[bytes]":
+    command = [sys.executable, "-I", "-S", str(_GUARD), str(provisioner.pid), str(scratch)]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)

@@ -1,0 +1,98 @@
+"""The folder of results. A run counts once its record is there, and that is written last."""
+
+import json
+import shutil
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ieit._files import atomic_write
+from ieit.batch.execution import RECORD, REPORT, Result
+from ieit.batch.inputs import MARK
+from ieit.batch.plan import Plan, Run, wording
+from ieit.errors import FileError
+from ieit.evaluation.sheets import Cell
+from ieit.i18n import _
+
+SUMMARY, INDEX_PAGE, _RUNS = "summary.csv", "index.html", "runs"
+_FORMAT, _VERSION = "ieit run", 1
+_OWN_COLUMNS = ("run", "status", "seconds", "error", "report")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A row for each run of the plan. ``axes`` and ``metrics`` name some of its columns."""
+
+    rows: list[dict[str, Cell]]
+    axes: list[str]
+    metrics: list[str]
+
+
+@dataclass(frozen=True)
+class Results:
+    folder: Path
+
+    def claim(self) -> None:
+        """Make the folder ours, unless that could replace someone's files."""
+        taken = [name for name in (SUMMARY, INDEX_PAGE, _RUNS) if (self.folder / name).exists()]
+        if taken and not (self.folder / MARK).exists():
+            message = _("{folder} holds {name}, which no batch wrote. Choose another folder.")
+            raise FileError(message.format(folder=self.folder, name=taken[0]))
+        self.write(MARK, b"")
+
+    def write(self, name: str, content: bytes) -> None:
+        path = self.folder / name
+        with suppress(OSError):  # the write will say what is wrong
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(path) as file:
+            file.write(content)
+
+    def record(self, run: Run) -> dict[str, Any] | None:
+        """What is known of a run, if it was made from the present inputs and is whole."""
+        folder = self.folder / _RUNS / run.name
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            record = json.loads((folder / RECORD).read_bytes())
+            whole = all((folder / name).is_file() for name in record["files"])
+            if whole and (record["version"], record["fingerprint"]) == (_VERSION, run.fingerprint):
+                return record
+        return None
+
+    def is_done(self, run: Run) -> bool:
+        return (self.record(run) or {}).get("status") == "done"
+
+    def keep(self, run: Run, result: Result) -> None:
+        shutil.rmtree(self.folder / _RUNS / run.name, ignore_errors=True)
+        record = {"format": _FORMAT, "version": _VERSION, **run.recipe, **vars(result)}
+        record |= {"files": list(result.files), "fingerprint": run.fingerprint}
+        text = json.dumps(record, ensure_ascii=False, indent=1)
+        for name, content in (result.files | {RECORD: text.encode(errors="replace")}).items():
+            self.write(f"{_RUNS}/{run.name}/{name}", content)
+
+    def summary(self, plan: Plan) -> Summary:
+        records = [self.record(run) or {} for run in plan.runs]
+        settings = _columns(plan.runs[0].settings, _OWN_COLUMNS, "parameter")
+        reported = (name for record in records for name in record.get("metrics", ()))
+        metrics = _columns(reported, [*_OWN_COLUMNS, *settings], "metric")
+        rows: list[dict[str, Cell]] = [
+            {
+                "run": run.name,
+                "status": record.get("status", "not run"),
+                **{column: _cell(run.settings[key]) for key, column in settings.items()},
+                **{column: record.get("metrics", {}).get(key) for key, column in metrics.items()},
+                "seconds": record.get("seconds"),
+                "error": record.get("error", ""),
+                "report": f"{_RUNS}/{run.name}/{REPORT}" if record.get("files") else "",
+            }
+            for run, record in zip(plan.runs, records, strict=True)
+        ]
+        return Summary(rows, [settings[key] for key in plan.axes], list(metrics.values()))
+
+
+def _columns(names: Iterable[str], taken: Collection[str], kind: str) -> dict[str, str]:
+    return {name: f"{name} ({kind})" if name in taken else name for name in names}
+
+
+def _cell(value: Any) -> Cell:
+    return value if isinstance(value, int | float) else wording(value)

@@ -1,0 +1,100 @@
+"""A whole batch: from a plan to a folder of results."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, Future, as_completed
+from functools import cache
+from pathlib import Path
+
+import nbformat
+
+from ieit._checks import check_count
+from ieit._types import AnyPath
+from ieit.batch.execution import NOTEBOOK, Result, Task, execute
+from ieit.batch.notebooks import INDEX, Notebook
+from ieit.batch.pages import index_page
+from ieit.batch.plan import Plan, Run, read_plan, wording
+from ieit.batch.results import INDEX_PAGE, SUMMARY, Results, Summary
+from ieit.batch.workers import Submit, dask_workers, local_workers
+from ieit.errors import ParameterError
+from ieit.evaluation.sheets import Cell, csv_bytes
+from ieit.i18n import _
+
+_SECONDS_FOR_CHARTS = 300
+
+
+def run_batch(
+    plan: AnyPath, out: AnyPath, *, jobs: int | None = None, scheduler: str | None = None
+) -> list[dict[str, Cell]]:
+    """Do what ``ieit batch`` does, silently, and return the rows of ``summary.csv``.
+
+    A run that fails raises nothing: its row has the ``status`` and the ``error``.
+
+    Parameters
+    ----------
+    jobs : int, optional
+        How many runs at once on this machine; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then do the runs.
+    """
+    return complete(read_plan(plan), Results(Path(out)), jobs, scheduler).rows
+
+
+def complete(
+    plan: Plan,
+    results: Results,
+    jobs: int | None,
+    scheduler: str | None,
+    finished: Callable[[Run, Result], object] = lambda _run, _result: None,
+) -> Summary:
+    """Do the runs that are not done. Even if that is interrupted, sum up what there is."""
+    if jobs is not None and check_count("jobs", jobs) and scheduler:
+        raise ParameterError(_("With a scheduler, its workers decide the number of jobs."))
+    results.claim()
+    try:
+        if missing := [run for run in plan.runs if not results.is_done(run)]:
+            with dask_workers(scheduler) if scheduler else local_workers(jobs) as submit:
+                futures = _submit(plan, missing, submit)
+                for future in as_completed(futures):
+                    run, result = futures.pop(future), _result(future)
+                    results.keep(run, result)
+                    finished(run, result)
+    finally:
+        summary = results.summary(plan)
+        results.write(INDEX_PAGE, index_page(plan.title, summary))
+        results.write(SUMMARY, csv_bytes(summary.rows))
+    if summary.metrics:
+        _add_charts(plan.title, summary, results)
+    return summary
+
+
+def _submit(plan: Plan, runs: Sequence[Run], submit: Submit) -> dict[Future[Result], Run]:
+    futures, content = {}, cache(Path.read_bytes)
+    for run in runs:
+        if run.problem:
+            future = Future[Result]()
+            future.set_result(Result("failed", run.problem))
+        else:
+            point = ", ".join(f"{key} = {wording(run.settings[key])}" for key in plan.axes)
+            files = {name: content(path) for name, path in run.files.items()}
+            task = Task(point or plan.title, run.notebook, run.parameters, plan.time_limit, files)
+            future = submit(task)
+        futures[future] = run
+    return futures
+
+
+def _result(future: Future[Result]) -> Result:
+    try:
+        return future.result()
+    except CancelledError:
+        return Result("failed", _("The scheduler dropped the run, or cannot be reached."))
+    except Exception as error:  # such as a worker that lacks ieit, or a full disk
+        return Result("failed", f"{type(error).__name__}: {error}")
+
+
+def _add_charts(title: str, summary: Summary, results: Results) -> None:
+    """A notebook draws them, since only notebooks may use the figures."""
+    done = [row for row in summary.rows if row["status"] == "done"]
+    parameters = {"rows": done, "axes": summary.axes, "metrics": summary.metrics}
+    drawn = execute(Task(title, Notebook.read(INDEX).text, parameters, _SECONDS_FOR_CHARTS))
+    notebook = nbformat.reads(drawn.files[NOTEBOOK].decode("utf-8"), as_version=4)
+    results.write(INDEX_PAGE, index_page(title, summary, notebook, drawn.error))
