@@ -85,7 +85,7 @@ def main(arguments: list[str]) -> int:
     if testing:
         os.chdir(ROOT)
     if os.name != "nt":
-        os.execv(PYTHON, [PYTHON, "-m", *command])
+        os.execv(PYTHON, [str(PYTHON), "-m", *command])
     # Windows has no exec. Ctrl-C reaches the child too, which is left to end in its own time.
     signal.signal(signal.SIGINT, lambda _signal, _frame: None)
     return subprocess.call([PYTHON, "-m", *command])

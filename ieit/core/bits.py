@@ -17,9 +17,11 @@ def pack(bits: Bools) -> Words:
     return octets.view(np.uint64)
 
 
-@intrinsic
-def _popcount(_context: Any, _word: Any) -> Any:
+def _type_popcount(_context: Any, _word: Any) -> Any:
     return types.int64(types.uint64), lambda _c, builder, _s, arguments: builder.ctpop(*arguments)
+
+
+_popcount: Any = intrinsic(_type_popcount)
 
 
 @kernel

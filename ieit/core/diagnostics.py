@@ -1,7 +1,7 @@
 """Measures of the training data itself, from chapter 2 of Piatachenko (2023)."""
 
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,7 +53,8 @@ def disproportion(y: ArrayLike, t: ArrayLike) -> Floats:
     >>> disproportion([3.0, 6.0, 12.0], [1.0, 2.0, 4.0])
     array([0., 0., 0.])
     """
-    signal, reference = as_matrix([y, t])
+    pair: Any = [y, t]
+    signal, reference = as_matrix(pair)
     check_number("len(y)", len(signal), 2)
     below = signal * np.gradient(reference)
     above = reference * np.gradient(signal)

@@ -97,7 +97,7 @@ class TrainingMatrix:
 def as_matrix(X: ArrayLike, width: int | None = None) -> Floats:
     """Check that ``X`` is a finite matrix, ``width`` wide if that is given, and return it."""
     try:
-        matrix = np.require(X, dtype=np.float64, requirements="CWE")
+        matrix = np.require(X, dtype=np.float64, requirements=["C", "W", "E"])
     except (TypeError, ValueError) as error:
         raise DataError(
             _("X must be a matrix of numbers: {reason}").format(reason=error)

@@ -114,9 +114,10 @@ def learn(
     def learner_for(view: View) -> Learner:
         return learner if view == learner.view else Learner(matrix, settings, view)
 
+    curves: dict[str, Curve] = {}
     first_rhos = np.array([0.5]) if greedy else rhos
     if len(views) == len(first_rhos) == 1 and len(learner.grid) == 1:
-        choice, curves = Choice(*views[0], float(first_rhos[0]), float(learner.grid[0])), {}
+        choice = Choice(*views[0], float(first_rhos[0]), float(learner.grid[0]))
     else:
         choice, curves = _round(learner_for, views, first_rhos, None, reports[0])
         learner = learner_for(choice.view)

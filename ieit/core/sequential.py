@@ -77,10 +77,12 @@ def _improve(
         column = columns[feature]
         changes = np.zeros(count + 1, dtype=np.bool_)  # other steps only repeat the one before
         changes[0] = True
-        for step in column.ravel():
-            changes[step] = True
+        for switch_on in column.ravel():
+            changes[switch_on] = True
         _add_feature(distances, column, chosen[feature], -1)
-        for step in np.flatnonzero(changes[:count]):
+        for step in range(count):
+            if not changes[step]:
+                continue
             _add_feature(distances, column, step, 1)
             criterion, ratio = _score(distances, starts, scoring)
             _add_feature(distances, column, step, -1)

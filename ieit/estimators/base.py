@@ -115,7 +115,7 @@ class MatrixDecider(Decider):
             rows, labels = validate_data(columns, X, y, ensure_all_finite=False)
             check_classification_targets(labels)
         yield TrainingMatrix.of(rows, labels)
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if hasattr(columns, "feature_names_in_"):
             self.feature_names_in_ = columns.feature_names_in_
 

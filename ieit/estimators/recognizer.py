@@ -95,7 +95,7 @@ class Memory:
         parts: list[tuple[Memory, Any]] = []
         for name in np.union1d(self.labels, newer.labels):
             holders = [memory for memory in (self, newer) if name in memory.labels]
-            count = max(np.count_nonzero(memory.labels == name) for memory in holders)
+            count = max(int(np.sum(memory.labels == name)) for memory in holders)
             count = min(count, _REMEMBERED // len(holders))
             parts += [(each, _evenly(each.labels, name, count, repeat=True)) for each in holders]
         columns = (np.concatenate([vars(m)[key][rows] for m, rows in parts]) for key in vars(self))

@@ -112,8 +112,8 @@ class Outcome:
     @cached_property
     def exam(self) -> Exam:
         """On the held-out trials."""
-        held_out = Verdict(*(column[self.study.n_train :] for column in self.verdict))
-        return self.study.exam(held_out, self.threshold)
+        (memberships, named), first = self.verdict, self.study.n_train
+        return self.study.exam(Verdict(memberships[first:], named[first:]), self.threshold)
 
     def radius_curve(self, index: int) -> RadiusCurve:
         return self.tuning.radius_curve(self.rules.containers, self.distances, index)
@@ -141,7 +141,7 @@ class Outcome:
         from ieit.estimators.flat import IEIClassifier
         from ieit.estimators.recognizer import GestureRecognizer
 
-        options = vars(self.tuning.settings) | {
+        options: dict[str, Any] = vars(self.tuning.settings) | {
             "delta": self.choice.delta,
             "sequential": self.choice.deltas is not None,
         }

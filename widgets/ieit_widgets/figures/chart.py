@@ -83,7 +83,7 @@ class Chart:
         from bokeh.plotting import figure
 
         x_range, y_range = (
-            DataRange1d() if axis.start is None else Range1d(axis.start, axis.end)
+            DataRange1d() if axis.start is None else Range1d(start=axis.start, end=axis.end or 0)
             for axis in (self.x, self.y)
         )
         clickable = any("id" in layer.data for layer in self.layers)
@@ -185,7 +185,7 @@ def _style_axis(ruler: Any, grid: Any, axis: Axis, crowded: bool) -> None:
     if axis.ticks is not None:
         ruler.ticker = list(axis.ticks)
         # Bokeh would read a bare string like $$x$$ as LaTeX.
-        ruler.major_label_overrides = {at: PlainText(name) for at, name in axis.ticks.items()}
+        ruler.major_label_overrides = {at: PlainText(text=name) for at, name in axis.ticks.items()}
         ruler.major_label_orientation = 0.6 if crowded else "horizontal"
 
 
@@ -195,7 +195,9 @@ def _draw(plot: Any, layer: Layer) -> None:
     data = {key: [v] if key == "image" else _column(v) for key, v in layer.data.items()}
     style = dict(layer.style)
     if palette := style.pop("palette", None):
-        style["color_mapper"] = LinearColorMapper(list(palette), low=-0.5, high=len(palette) - 0.5)
+        style["color_mapper"] = LinearColorMapper(
+            palette=list(palette), low=-0.5, high=len(palette) - 0.5
+        )
     renderer = getattr(plot, layer.glyph)(
         source=ColumnDataSource(data, name=layer.name),
         level="overlay" if layer.moving else "glyph",
@@ -211,7 +213,7 @@ def _column(values: Any) -> Any:
 
 
 def _add_legend(plot: Any, legend: Mapping[str, str]) -> None:
-    from bokeh.models import Legend
+    from bokeh.models.annotations.legends import Legend
 
     keys = [(name, [plot.scatter([], [], marker="square", color=c)]) for name, c in legend.items()]
     plot.add_layout(

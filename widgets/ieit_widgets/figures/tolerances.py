@@ -24,11 +24,10 @@ def corridor(outcome: Outcome) -> Chart:
     """Some training realizations of each class, and the tolerances laid over them."""
     study, tolerances = outcome.study, outcome.rules.tolerances
     shown = shapes.spread(len(tolerances.mean), _MOST_FEATURES)
-    mean, unit, scaled = tolerances.mean[shown], 1.0, outcome.tuning.settings.scaled
-    if scaled:
-        origin, unit, mean = mean, tolerances.scale[shown], np.zeros(len(shown))
-    else:
-        origin = np.zeros(len(shown))
+    # Scaled features are drawn from the corridor's middle, each in its own unit.
+    scaled, unit = outcome.tuning.settings.scaled, tolerances.scale[shown]
+    origin = tolerances.mean[shown] * scaled
+    mean = tolerances.mean[shown] - origin
     colors, layers, each = class_colors(study.hues), [], max(1, _MOST_LINES // len(study.classes))
     for index, color in enumerate(colors):
         rows = study.matrix.starts[index] + shapes.spread(study.matrix.sizes[index], each)

@@ -27,7 +27,8 @@ def tree_nodes(outcome: TreeOutcome, realization: int | None = None) -> list[dic
     nodes: list[dict[str, Any]] = []
 
     def place(side: Any, depth: int, parent: int | None) -> float:
-        node, at = {"parent": parent, "lit": named in leaves_of(side)}, len(nodes)
+        node: dict[str, Any] = {"parent": parent, "lit": named in leaves_of(side)}
+        at = len(nodes)
         nodes.append(node)
         if isinstance(side, ClassTree):
             index = forks.index(side)
