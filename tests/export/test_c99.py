@@ -62,7 +62,7 @@ def assert_agrees(model, inputs, folder, c_inputs=None):
 
 @pytest.mark.parametrize("kind", CLASSIFIERS)
 def test_every_option_and_routing_agrees_with_python(kind, split, tmp_path):
-    train, test = split
+    train = split[0]
     unit = 5 / train.windows.std()  # so that the same q suits both sets
     rows, unseen = (describe(part.windows * unit, "hudgins", part.rate) for part in split)
     model = CLASSIFIERS[kind].fit(rows, train.labels)
