@@ -52,6 +52,7 @@ scope
 """
 THEIRS = """
 import asyncio
+from pathlib import Path
 from bokeh.io import output_notebook
 from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
@@ -72,6 +73,8 @@ for channel in range(8):
     plot.line("t", f"y{channel}", source=source, line_width=1)
 
 async def stream():
+    while not Path("loaded").exists():  # frames that came sooner would keep the page from loading
+        await asyncio.sleep(0.1)
     while True:
         started = time.monotonic()
         source.data = columns()
@@ -100,7 +103,9 @@ def open_page(browser, server, name):
     tab = Tab(browser)
     tab.page.goto(server.address(name))
     tab.page.wait_for_function(f"() => Boolean(({FIND_STAMP})())", timeout=180_000)
+    (server.log.parent / "loaded").touch()
     tab.page.evaluate(WATCH, 2)
+    (server.log.parent / "loaded").unlink()
     tab.screenshot(f"scope-{name}")
     return tab
 

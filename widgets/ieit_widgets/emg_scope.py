@@ -73,7 +73,7 @@ class EMGScope(Panel):
         views = {"raw": _("Raw"), "filtered": _("Filtered"), "envelope": _("Envelope")}
         self._controls = {
             "view": menu(_("View"), views),
-            "mains": menu(_("Notch"), {None: _("Off"), 50: _("50 Hz"), 60: _("60 Hz")}),
+            "mains": menu(_("Notch"), {}),
             "gain": menu(_("Gain"), {}),
             "span": menu(_("Span, s"), {}),
             "spectrum": checkbox(_("Spectrum")),
@@ -126,8 +126,10 @@ class EMGScope(Panel):
         self._health_due = 0.0
 
     def _show(self) -> None:
-        for name in ("view", "mains", "spectrum", "paused"):
+        for name in ("view", "spectrum", "paused"):
             self._controls[name].value = getattr(self, name)
+        notches = {None: _("Off"), 50: _("50 Hz"), 60: _("60 Hz")}
+        set_menu(self._controls["mains"], notches, self.mains)
         self._controls["mains"].disabled = self.view == "raw"
         for name, usual in (("gain", (0.5, 1, 2, 5, 10, 20)), ("span", (0.2, 1, 2, 5, 10, 30))):
             value = getattr(self, name)

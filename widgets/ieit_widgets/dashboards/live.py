@@ -1,8 +1,11 @@
 """The dashboard ``live``: connect, record, train, and move a hand."""
 
+from typing import TYPE_CHECKING, Any
+
 import ipywidgets
 
 from ieit.data.recording import Recording
+from ieit.errors import DataError
 from ieit.i18n import _
 from ieit_widgets.dashboards.page import Tabs, speak_as_requested
 from ieit_widgets.emg_scope import EMGScope
@@ -12,7 +15,12 @@ from ieit_widgets.live.grips_step import GripsStep
 from ieit_widgets.live.motion_step import MotionStep
 from ieit_widgets.live.recording_step import RecordingStep
 from ieit_widgets.live.session import Session
+from ieit_widgets.own.drawer import Drawer
+from ieit_widgets.parts.address import Address
 from ieit_widgets.parts.panel import Panel
+
+if TYPE_CHECKING:
+    from ieit_widgets.data_panel import DataPanel
 
 
 class Live(Panel):
@@ -33,7 +41,16 @@ class Live(Panel):
             }
         )
         halves = ipywidgets.Box([self.scope, self.tabs]).add_class("ieit-halves")
-        self.children = [self.connection, halves]
+        savable = {
+            _("The recording of this page"): session.recording,
+            _("The model of this page"): self._model,
+        }
+        self.drawer = Drawer(self._use, library=session.shelf.library, savable=savable)
+        source, *others = self.connection.bar.children
+        self.connection.bar.children = [source, self.drawer.button, *others]
+        self.address = Address(self.notice)
+        self.children = [self.connection, self.drawer, self.notice, halves, self.address]
+        self.address.keep(source=source, tab=self.tabs)
         self.add_class("ieit-live")
 
     def replay(self, name: str, recording: Recording) -> None:
@@ -45,6 +62,18 @@ class Live(Panel):
             self.session.close()
             self.scope.close()
         super().close()
+
+    def _model(self) -> Any:
+        if self.session.model is None:
+            raise DataError(_("There is no model yet. Train one, or load one."))
+        return self.session.model
+
+    def _use(self, panel: "DataPanel") -> None:
+        if panel.model is None:
+            self.replay(panel.name, panel.opened.playable())
+        else:
+            self.session.use(panel.model)
+            self._show_recognition()
 
     def _show_recognition(self) -> None:
         self.tabs.selected_index = 1

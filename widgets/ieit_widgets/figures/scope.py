@@ -32,7 +32,7 @@ def traces(
     return Chart(
         "traces",
         title,
-        hint.format(height=f"{lane:.3g} {unit}".strip()),
+        hint.format(height=f"{lane:g} {unit}".strip()),
         Axis(_("Time, s"), -len(samples) / rate, 0),
         Axis.of_names(_("Channel"), channels, downward=True),
         _lanes((places + 1 - len(samples)) / rate, values / lane, troubled),
@@ -76,7 +76,8 @@ def _outline(samples: Floats) -> tuple[Floats, Floats]:
         return np.arange(len(samples), dtype=np.float64), samples
     starts = np.arange(_MOST_POINTS // 2) * len(samples) // (_MOST_POINTS // 2)
     extremes = [extreme.reduceat(samples, starts) for extreme in (np.minimum, np.maximum)]
-    return np.repeat(starts, 2) + 0.0, np.stack(extremes, axis=1).reshape(_MOST_POINTS, -1)
+    places = np.repeat(starts, 2).astype(np.float64)
+    return places, np.stack(extremes, axis=1).reshape(_MOST_POINTS, -1)
 
 
 def _lanes(x: Floats, heights: Floats, troubled: Bools) -> list[Layer]:

@@ -16,21 +16,7 @@ from ieit_widgets.live.step import Step, reveal
 from ieit_widgets.parts.controls import menu, row, set_menu
 from ieit_widgets.parts.notice import Notice
 
-_PORT_OPTIONS = ("protocol", "rate", "baud", "channels")
-_BAUDS = (
-    9600,
-    19200,
-    38400,
-    57600,
-    115200,
-    230400,
-    250000,
-    460800,
-    500000,
-    921600,
-    10**6,
-    2 * 10**6,
-)
+_BAUDS = [9600 * n for n in (1, 2, 4, 6, 12, 24, 48, 96)] + [250_000 * n for n in (1, 2, 4, 8)]
 
 
 class Connection(Step):
@@ -67,8 +53,8 @@ class Connection(Step):
         self._protocol = menu(_("Protocol"), {name: name for name in PROTOCOLS})
         self._rate = ipywidgets.FloatText(1000, description=_("Rate, Hz"))
         self._disconnect = self._button(_("Disconnect"), lambda: self.session.device.release())
-        self._baud = menu(_("Baud"), {None: _("Usual")} | {n: str(n) for n in _BAUDS})
-        self._channels = menu(_("Channels"), {None: _("All")} | {n: str(n) for n in range(1, 17)})
+        self._baud = menu(_("Baud"), {0: _("Usual")} | {n: str(n) for n in sorted(_BAUDS)})
+        self._channels = menu(_("Channels"), {0: _("All")} | {n: str(n) for n in range(1, 17)})
         return row(
             *(self._port, self._button(_("Find ports"), self._find_ports), self._protocol),
             *(self._rate, self._baud, self._channels),
@@ -108,7 +94,12 @@ class Connection(Step):
         )
 
     def _open_port(self) -> None:
-        options = {name: getattr(self, f"_{name}").value for name in _PORT_OPTIONS}
+        options = {
+            "protocol": self._protocol.value,
+            "rate": self._rate.value,
+            "baud": self._baud.value or None,
+            "channels": self._channels.value or None,
+        }
         if port := self._port.value.strip():
             self._connect("serial", lambda: port, **options)
         else:

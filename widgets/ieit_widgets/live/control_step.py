@@ -48,7 +48,7 @@ class ControlStep(Step):
 
     def _open_saved(self, name: str | None) -> None:
         if name is not None:
-            self._load(lambda: self.session.shelf.library.load(name))
+            self._load(lambda: self.session.shelf.load(name))
 
     def _open_file(self, content: bytes, name: str) -> None:
         def read() -> Any:

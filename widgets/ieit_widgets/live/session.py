@@ -1,8 +1,6 @@
 """All that the dashboard ``live`` does, without its widgets."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import ieit
@@ -25,9 +23,10 @@ from ieit_hardware import (
 from ieit_hardware.ports import is_published
 from ieit_widgets.live import learning
 from ieit_widgets.live.learning import Lesson
-from ieit_widgets.live.shelf import Shelf
+from ieit_widgets.live.shelf import Shelf, discreet, without_paths
 
 _REST_NAMES = ("rest", "neutral", "idle")
+_LONGEST_PUBLISHED_SECONDS = 600
 
 
 def _unwatched(_share: float) -> None:
@@ -101,7 +100,7 @@ class Session:
         """What keeps the device, the recorder or the hand from going on."""
         parts = (self.device, _board(self.hand), self.recorder, self.control)
         errors = (part.error for part in parts if part)
-        return next(map(_discreet, filter(None, errors)), None)
+        return next(map(discreet, filter(None, errors)), None)
 
     def connect(self, source: Any, progress: Progress = _unwatched, **options: Any) -> None:
         """Change to what :func:`ieit_hardware.open_device` takes. The model stays."""
@@ -129,9 +128,11 @@ class Session:
 
     def record(self, script: Script) -> None:
         """Start a guided recording, in a new file."""
-        with self._changing, _without_paths():
+        with self._changing, without_paths():
             self._check_idle()
             self._check_person()
+            if is_published() and script.duration > _LONGEST_PUBLISHED_SECONDS:
+                raise ParameterError(_("A published server records for at most ten minutes."))
             recorder = Recorder(self.device, self.shelf.new_file(), script)
             self.finish()
             self.recorder = recorder
@@ -156,8 +157,7 @@ class Session:
             return self.replay
         if self.recorder is None:
             raise DataError(_("Nothing has been recorded yet. Press Record first."))
-        with _without_paths():
-            return ieit.read(self.recorder.path)
+        return self.shelf.read(self.recorder.path)
 
     def train(self, progress: Progress = _unwatched) -> None:
         self._check_idle()
@@ -241,8 +241,7 @@ class Session:
     def _adopt(self, lesson: Lesson, progress: Progress) -> None:
         progress(1)
         try:
-            with _without_paths():
-                self.shelf.keep(lesson.model)
+            self.shelf.keep(lesson.model)
         except FileError as error:  # the model still works, and can be downloaded
             lesson = lesson._replace(warnings=(*lesson.warnings, str(error)))
         self._teach(lesson)
@@ -300,21 +299,6 @@ class Session:
             raise ParameterError(
                 _("A replay cannot follow prompts. Connect a board or the simulated arm.")
             )
-
-
-@contextmanager
-def _without_paths() -> Iterator[None]:
-    try:
-        yield
-    except FileError as error:
-        raise _discreet(error) from None
-
-
-def _discreet(error: Exception) -> Exception:
-    """On a published server, an error about a file must not name it."""
-    if is_published() and isinstance(error, FileError):
-        return FileError(_("The server could not store or read that. Try again later."))
-    return error
 
 
 def _board(hand: Hand) -> Device | None:

@@ -2,8 +2,8 @@
 
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -11,7 +11,24 @@ from typing import Any
 
 import ieit
 from ieit.data.recording import Recording
+from ieit.errors import FileError
+from ieit.i18n import _
 from ieit_hardware.ports import is_published
+
+
+def discreet(error: Exception) -> Exception:
+    """On a published server, an error about a file must not name it."""
+    if is_published() and isinstance(error, FileError):
+        return FileError(_("The server could not store or read that. Try again later."))
+    return error
+
+
+@contextmanager
+def without_paths() -> Iterator[None]:
+    try:
+        yield
+    except FileError as error:
+        raise discreet(error) from None
 
 
 class Shelf:
@@ -36,13 +53,22 @@ class Shelf:
         """How to open each, by name; the newest first."""
         files = sorted(self._folder.glob("*.csv"), reverse=True)
         items = self.library.items("recording")
-        return {path.stem: partial(ieit.read, path) for path in files} | {
-            item.name: partial(self.library.load, item.name) for item in items
+        return {path.stem: partial(self.read, path) for path in files} | {
+            item.name: partial(self.load, item.name) for item in items
         }
 
     def models(self) -> list[str]:
         return [item.name for item in self.library.items("model")]
 
+    @without_paths()
+    def read(self, path: Path) -> Recording:
+        return ieit.read(path)
+
+    @without_paths()
+    def load(self, name: str) -> Any:
+        return self.library.load(name)
+
+    @without_paths()
     def keep(self, model: Any) -> None:
         self.library.save(model, time.strftime("live %Y-%m-%d %H:%M:%S"))
 
