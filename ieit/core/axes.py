@@ -6,9 +6,9 @@ from ieit._jit import kernel
 from ieit._types import Floats
 from ieit.core.matrix import TrainingMatrix
 
-# The share of the within-class covariance that is given up for its diagonal. EMG features are
-# many and repetitions few, so the full covariance promises more than the next day keeps.
-_SHRINKAGE = 0.25
+# The least and the most of the within-class covariance that is given up for its diagonal. With
+# many features and few rows, the full covariance promises more than the next day keeps.
+_SHRINKAGE = (0.02, 0.25)
 # The share of a feature's total deviation added to its deviation within classes, which is zero
 # when each class has a single row.
 _DEVIATION_FLOOR = 0.02
@@ -33,7 +33,8 @@ def discriminant_axes(matrix: TrainingMatrix, count: int, spare: int = 0) -> Flo
 
     size = residuals.shape[1]
     within = residuals.T @ residuals / len(residuals)
-    within = (1 - _SHRINKAGE) * within + _SHRINKAGE * np.eye(size)
+    shrinkage = np.clip(2 * size / len(residuals), *_SHRINKAGE)
+    within = (1 - shrinkage) * within + shrinkage * np.eye(size)
     whitening = np.linalg.inv(np.linalg.cholesky(within)).T
     scores, _strengths, directions = np.linalg.svd(means @ whitening, full_matrices=False)
     # The sign of a singular vector is arbitrary; rounding must not choose it.
