@@ -40,6 +40,8 @@ class Device:
         The values at which the converter clips, where the protocol states them.
     arm : SimulatedArm or None
         Set ``device.arm.gesture`` to make a simulated arm move.
+    replay : Recording or None
+        What is being replayed.
     lost : int
         Samples lost so far.
     error : DeviceError or None
@@ -52,6 +54,7 @@ class Device:
         self.name, self.rate, self.channels = source.name, source.rate, source.channels
         self.unit, self.limits, self.simulated = source.unit, source.limits, source.simulated
         self.arm = source.arm if isinstance(source, ArmSource) else None
+        self.replay = source.recording if isinstance(source, ReplaySource) else None
         self.lost = 0
         self.error: DeviceError | None = None
         self.closed = False

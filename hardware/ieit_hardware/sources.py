@@ -79,14 +79,14 @@ class ReplaySource(_ClockedSource):
         self.name = recording.name or _("replay")
         self.rate, self.channels, self.unit = recording.rate, recording.channels, recording.unit
         self.simulated, self.realtime = recording.simulated, realtime
-        self._samples, self._loop = recording.samples, loop
+        self.recording, self._loop = recording, loop
 
     def open(self) -> None:
         super().open()
         self._position = 0
 
     def _next(self, count: int) -> Floats:
-        samples = self._samples[self._position : self._position + count]
+        samples = self.recording.samples[self._position : self._position + count]
         self._position += count
         if len(samples):
             return samples

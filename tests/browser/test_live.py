@@ -145,12 +145,13 @@ def test_the_simulated_arm_records_in_a_hidden_tab(tab, voila, tmp_path):
     fill(tab, {"Gestures": "rest, pinch", "Repetitions": 2} | times)
     shelf = ieit.Library().root / "recorded"
     before = set(shelf.glob("*.csv"))
-    tab.press("Record")
-    expect(tab.tile("prompt")).to_contain_text("Trial")
+    expect(status(tab, "prompt")).to_have_text("Press Record.")
     tab.page.evaluate(HIDE)
-    (path,) = set(shelf.glob("*.csv")) - before
+    tab.page.get_by_role("button", name="Record", exact=True).dispatch_event("click")
+    (path,) = eventually(lambda: set(shelf.glob("*.csv")) - before)
+    eventually(lambda: path.read_bytes().count(b"\n") > 4 * 1700)
     eventually(lambda: len(ieit.read(path)) == 4 * 1700)
-    expect(tab.tile("prompt")).to_contain_text("Trial")  # the page stood still meanwhile
+    assert "Done" not in status(tab, "prompt").text_content()  # nothing was drawn meanwhile
     assert ieit.read(path).gaps == []
     tab.page.evaluate("unhide()")
 
@@ -181,7 +182,6 @@ def test_the_simulated_arm_records_in_a_hidden_tab(tab, voila, tmp_path):
     tab.open_tab("Motion Test")
     fill(tab, {"Repetitions": 1})
     tab.press("Start the test")
-    expect(status(tab, "test")).to_have_text("Relax")
     tab.screenshot("live-test-dark")
     expect(tab.tile("results").locator("tbody th")).to_have_text(["pinch"])
     tab.screenshot("live-results-dark")

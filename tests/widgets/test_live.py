@@ -127,6 +127,19 @@ def test_a_cable_pulled_during_a_recording_loses_nothing(live, tmp_path):
     assert f"Replay: {session.recorder.path.stem}" in shown(live)
 
 
+def test_a_motion_test_can_be_given_up(live, recording):
+    session = live.session
+    session.connect(recording)
+    session.train()
+    session.connect("simulated")
+    press(live, "Start the test")
+    with pytest.raises(ieit.IEITError, match="Motion Test is running"):
+        session.record(QUICK)
+    press(live, "End the test")
+    session.record(QUICK)
+    assert session.recorder.wait()
+
+
 def test_a_port_is_freed_by_disconnecting_and_by_canceling(live, tmp_path):
     def cancel(_share):
         raise ieit.Canceled

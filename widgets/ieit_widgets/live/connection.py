@@ -108,6 +108,7 @@ class Connection(Step):
     def _connect(self, key: str, source: Callable[[], Any], **options: Any) -> None:
         def done(_result: None) -> None:
             self._chosen, self._device = key, self.session.device
+            self._refresh()
 
         self.job.run(
             _("Connecting"),

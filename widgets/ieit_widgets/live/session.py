@@ -43,7 +43,6 @@ class Session:
     def __init__(self) -> None:
         self.shelf = Shelf()
         self.device = open_device("simulated")
-        self.replay: Recording | None = None
         self.recorder: Recorder | None = None
         self.lesson: Lesson | None = None
         self.control: Control | None = None
@@ -54,6 +53,10 @@ class Session:
         #: Why the model cannot run on this device.
         self.mismatch = ""
         self._changing, self._stopping = threading.RLock(), threading.Lock()
+
+    @property
+    def replay(self) -> Recording | None:
+        return self.device.replay
 
     @property
     def model(self) -> "ieit.GestureRecognizer | None":
@@ -114,7 +117,6 @@ class Session:
             if _board(self.hand) is self.device:
                 self._take_hand(Hand())
             old, self.device, self.recorder = self.device, device, None
-            self.replay = source if isinstance(source, Recording) else None
             old.close()
             self._start_control()
 
