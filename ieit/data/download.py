@@ -2,16 +2,23 @@
 
 from pathlib import Path
 
+from ieit._caps import published
 from ieit.errors import FileError
 from ieit.i18n import _
 
 _PATIENCE = 20  # seconds of silence from the server
 
 
+def not_on_server(name: str) -> FileError:
+    return FileError(_("{name} is not on this server, which downloads nothing.").format(name=name))
+
+
 def fetch(url: str, target: Path, advice: str, sha256: str | None = None) -> Path:
     """Download ``url`` unless ``target`` already holds it. ``advice`` says what to do offline."""
     import pooch
 
+    if published() and not target.exists():
+        raise not_on_server(target.name)
     logger = pooch.get_logger()
     level = logger.level
     logger.setLevel("WARNING")

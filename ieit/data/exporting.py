@@ -22,12 +22,11 @@ def export(recording: Recording, path: AnyPath, *, overwrite: bool = False) -> N
     channel's range, and holds the gestures as annotations.
     """
     target = Path(path)
-    writers = {".csv": write_recording, ".edf": _write_edf}
-    check_option(_("The file's suffix"), target.suffix.lower(), writers)
+    check_option(_("The file's suffix"), target.suffix.lower(), WRITERS)
     if target.exists() and not overwrite:
         raise already_exists(target)
     with atomic_write(target) as file:
-        writers[target.suffix.lower()](recording, file)
+        WRITERS[target.suffix.lower()](recording, file)
 
 
 def _write_edf(recording: Recording, file: BinaryIO) -> None:
@@ -84,3 +83,6 @@ def _filled(column: np.ndarray, padding: int) -> np.ndarray:
 def _field(text: str, length: int) -> str:
     """EDF headers are ASCII."""
     return text[:length] if text.isascii() and text.isprintable() else ""
+
+
+WRITERS = {".csv": write_recording, ".edf": _write_edf}

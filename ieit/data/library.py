@@ -22,6 +22,7 @@ from urllib.parse import unquote
 import platformdirs
 
 import ieit
+from ieit._caps import published
 from ieit._checks import check_count, check_option
 from ieit._files import atomic_write
 from ieit._types import AnyPath
@@ -96,6 +97,8 @@ class Library:
             return ieit.load(path) if path.suffix == ".json" else read_arrays(path)
         except IEITError as error:
             message = _("Cannot open {name!r}. {reason}").format(name=name, reason=error)
+            if published():  # the reason names a folder of the server
+                message = _("Cannot open {name!r}.").format(name=name)
             if len(_states(path.parent)) > 1:
                 message += " " + _("It has other states, which may be whole.")
             raise FileError(message) from error
@@ -197,6 +200,7 @@ class Library:
                     name=present.name
                 )
             )
+        self._check_room()
         drafts = self.root / "drafts"
         draft = drafts / f"{uuid.uuid4().hex}.{ending}"
         with self._changing():
@@ -213,11 +217,21 @@ class Library:
                     if folder.exists():
                         raise
 
+    def _check_room(self) -> None:
+        caps = published()
+        if caps and sum(p.stat().st_size for p in self.root.rglob("*.*")) >= caps.library_bytes:
+            message = _("A visitor's library is full at {size:g} MB. Empty its trash to make room.")
+            raise FileError(message.format(size=caps.library_bytes / 1e6))
+
     @contextmanager
     def _changing(self) -> Iterator[None]:
         try:
             yield
-        except OSError as error:
+        except (OSError, FileError) as error:
+            if published():  # a visitor must not learn the server's folders
+                raise FileError(_("The server could not store that. Try again later.")) from error
+            if isinstance(error, FileError):
+                raise
             raise FileError(
                 _("Cannot change the library in {path}: {reason}.").format(
                     path=self.root, reason=error.strerror or error

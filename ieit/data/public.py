@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ieit._caps import published
 from ieit._checks import check_option, missing_extra
 from ieit._files import atomic_write, cache_folder, data_folder
 from ieit._types import AnyPath
-from ieit.data.download import fetch
+from ieit.data.download import fetch, not_on_server
 from ieit.data.readers.matlab import load_variables
 from ieit.data.recording import Recording
 from ieit.errors import FileError
@@ -125,6 +126,11 @@ def load_uci(
     )
 
 
+def has_uci(person: str) -> bool:
+    """Whether :func:`load_uci` needs no download."""
+    return _stored_uci(f"{person}.mat") is not None
+
+
 def _uci_cache() -> Path:
     return cache_folder() / "uci-basic-hand"
 
@@ -153,6 +159,8 @@ def _find_uci(place: Path, name: str, any_name: bool = False) -> bytes | None:
 
 
 def _download_uci(name: str, allowed: bool) -> bytes:
+    if published():
+        raise not_on_server(name)
     advice = _(
         "Fetch {url} and put the zip in {folder}, or in the folder that IEIT_DATA names."
     ).format(url=UCI_URL, folder=_uci_cache())

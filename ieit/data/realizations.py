@@ -1,21 +1,27 @@
 """From any labeled recording to a data set, with windows that suit it."""
 
-import warnings
 from collections.abc import Iterable
 
 from ieit._checks import check_number
+from ieit._warnings import warn
 from ieit.data.dataset import Dataset
 from ieit.data.recording import Recording
-from ieit.errors import IEITWarning
 from ieit.i18n import _
 
 _WINDOW = 0.25  # seconds
 _FEWEST_SAMPLES = 8  # in a window, however slow the device
 _PIECES = 3
+#: The arguments of ``read`` for rows of ready-made features.
+FEATURE_ROWS = {"rows": "realizations", "rate": 1}
 
 
 class Realizations(Recording):
     """A recording whose trials are learned whole: the rows of an image or of a matrix."""
+
+
+def is_timeless(data: Recording | Dataset) -> bool:
+    """Images and ready-made features have a rate of 1, and need the description "unchanged"."""
+    return isinstance(data, Realizations | Dataset) and data.rate == 1
 
 
 def as_dataset(
@@ -56,5 +62,5 @@ def as_dataset(
             "{names}: recorded only once, so each trial was cut in three. Test figures will be "
             "optimistic; record each gesture several times for honest ones."
         )
-        warnings.warn(message.format(names=", ".join(single)), IEITWarning, stacklevel=2)
+        warn(message.format(names=", ".join(single)), stacklevel=2)
     return data

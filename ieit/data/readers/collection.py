@@ -13,7 +13,7 @@ from ieit._types import Progress
 from ieit.data.readers import limits
 from ieit.data.readers.files import File
 from ieit.data.readers.formats import read_source
-from ieit.data.readers.source import Source
+from ieit.data.readers.source import Options, Source
 from ieit.data.readers.table import as_labels
 from ieit.data.realizations import Realizations
 from ieit.data.recording import Recording
@@ -57,6 +57,18 @@ def read_collection(
     for index, gesture in zip(unlabeled, gestures, strict=True):
         parts[index] = replace(parts[index], labels=as_labels([gesture], whole.name))
     return _joined(whole, parts, _common_rate(whole, sources, parts))
+
+
+def join(parts: Sequence[Recording]) -> Recording:
+    """Labeled recordings that were read one by one, as a single one."""
+    whole, alike = Source(" + ".join(part.name for part in parts), b"", Options()), list(parts)
+    sources = [Source(part.name, b"", Options()) for part in parts]
+    _check_alike(whole, sources, alike)
+    limits.check_values(whole.name, sum(part.samples.size for part in parts))
+    rate = _common_rate(whole, sources, alike)
+    if whole.missing_rate:
+        raise whole.missing_rate
+    return _joined(whole, alike, rate)
 
 
 def _read_each(

@@ -2,6 +2,7 @@
 
 import zipfile
 
+from ieit._caps import published
 from ieit.errors import FileError
 from ieit.i18n import _
 
@@ -14,15 +15,23 @@ LABEL_LENGTH = 100
 
 
 def check_size(name: str, size: int) -> None:
-    _check(name, size, FILE_BYTES, _("bytes"))
+    _check(name, size, FILE_BYTES, _("bytes"), cap="unpacked_bytes")
+
+
+def check_upload(name: str, size: int) -> None:
+    _check(name, size, FILE_BYTES, _("bytes"), cap="upload_bytes")
 
 
 def check_unpacked(name: str, size: int) -> None:
-    _check(name, size, UNPACKED_BYTES, _("bytes when unpacked"))
+    _check(name, size, UNPACKED_BYTES, _("bytes when unpacked"), cap="unpacked_bytes")
 
 
 def check_values(name: str, count: int) -> None:
-    _check(name, count, VALUES, _("values"))
+    _check(name, count, VALUES, _("values"), cap="values")
+
+
+def check_windows(name: str, count: int) -> None:
+    _check(name, count, VALUES, _("windows"), cap="windows")
 
 
 def check_channels(name: str, count: int) -> None:
@@ -43,7 +52,10 @@ def check_archive(name: str, archive: zipfile.ZipFile) -> None:
     check_unpacked(name, sum(member.file_size for member in archive.infolist()))
 
 
-def _check(name: str, count: int, limit: int, what: str) -> None:
+def _check(name: str, count: int, limit: int, what: str, cap: str = "") -> None:
+    """``cap`` names what a published server allows instead, if that is less."""
+    if cap and (caps := published()):
+        limit = min(limit, getattr(caps, cap))
     if count > limit:
         raise FileError(
             _("{name} is too large: {count:,} {what}, and the limit is {limit:,}.").format(

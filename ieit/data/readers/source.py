@@ -29,12 +29,20 @@ class AmbiguousFileError(FileError):
         Likely values for it; empty when there is nothing to suggest.
     line : int or None
         The line of the file at which the doubt arose.
+    doubt : str
+        The message without its advice, which is written for Python.
     """
 
     def __init__(
-        self, message: str, argument: str = "", choices: Iterable[Any] = (), line: int | None = None
+        self,
+        doubt: str,
+        argument: str = "",
+        choices: Iterable[Any] = (),
+        line: int | None = None,
+        advice: str = "",
     ) -> None:
-        super().__init__(message)
+        super().__init__(f"{doubt} {advice}".strip())
+        self.doubt = doubt
         self.argument, self.choices, self.line = argument, tuple(choices), line
 
 
@@ -101,7 +109,7 @@ class Source:
         choices = tuple(choices)
         values = [f"{argument}={value!r}" for value in choices[:8]] or [f"{argument}=..."]
         advice = _("Settle it with {arguments}.").format(arguments=_(" or ").join(values))
-        return AmbiguousFileError(f"{self._placed(cause, line)} {advice}", argument, choices, line)
+        return AmbiguousFileError(self._placed(cause, line), argument, choices, line, advice)
 
     def rate(self, stated: float | None) -> float:
         """The user's rate, else the file's. With neither, 1 stands in, for a preview only."""

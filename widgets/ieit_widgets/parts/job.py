@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import ipywidgets
 
+from ieit._caps import published
 from ieit._types import Progress
 from ieit.errors import Canceled
 from ieit.i18n import _
@@ -46,6 +47,7 @@ class Job(ipywidgets.HBox):
 
         ``otherwise`` is called if the work fails or is canceled. A new job takes the place of a
         running one. Outside a kernel there is no page to serve, so the work is done at once.
+        On a published server, work that outlasts the visitor's time is canceled.
         """
         self._stop.set()
         stop = self._stop = threading.Event()
@@ -85,6 +87,8 @@ class Job(ipywidgets.HBox):
                 hand_over(finish, result)
 
         if loop:
+            if caps := published():
+                loop.call_later(caps.work_seconds, self._expire, stop, caps.work_seconds)
             threading.Thread(
                 target=contextvars.copy_context().run, args=[attempt], daemon=True
             ).start()
@@ -96,6 +100,15 @@ class Job(ipywidgets.HBox):
             self._end()
             self._otherwise()
             self._notice.say(_("Canceled. The last good result stays."))
+
+    def _expire(self, stop: threading.Event, seconds: float) -> None:
+        if not stop.is_set():
+            self.cancel()
+            message = _(
+                "This server allows {seconds:g} s for one piece of work, so it was stopped. "
+                "Try less data or fewer options, or install ieit on your own computer."
+            )
+            self._notice.say(message.format(seconds=seconds), "error")
 
     def _end(self) -> None:
         self._stop.set()
