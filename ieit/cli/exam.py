@@ -1,0 +1,98 @@
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+import ieit
+from ieit.cli import _inputs, _results
+from ieit.evaluation.sheets import Table
+from ieit.evaluation.trained import check_rate, examine, is_taught, rows_for
+from ieit.i18n import _
+
+if TYPE_CHECKING:
+    from ieit import Dataset, Recording
+
+
+@click.command()
+@click.argument("model_file", metavar="MODEL", type=_results.FILE)
+@_results.result_options
+@_inputs.input_options
+def exam(
+    model_file: Path,
+    inputs: tuple[str, ...],
+    results: Path | None,
+    overwrite: bool,
+    gestures: str | None,
+    **options: Any,
+) -> None:
+    """Examine a MODEL on INPUTS that it has not seen: files, a folder, a zip or an example.
+
+    A recording without labels gets an answer for each window.
+    """
+    _results.check_targets([model_file, *inputs], results, overwrite)
+    cutting = {name: options.pop(name) for name in ("step", "skip")}
+    with _inputs.plain_warnings() as warned:
+        model = ieit.load(model_file)
+        source = _inputs.open_inputs(inputs, options, cutting)
+        if isinstance(source, ieit.Recording):
+            data = _windows(model, source, cutting["step"], cutting["skip"] or 0)
+        else:
+            check_rate(model, source.rate)
+            data = source
+        data = data.select(_inputs.listed(gestures)) if gestures else data
+        summary = {"model": model_file.name} | _results.show_data(data)
+        if source.classes:
+            figures, tables = _marked(model, data)
+        else:
+            figures, tables = {}, _answered(model, data)
+    if results:
+        _results.write_results(results, summary | figures, tables, warned)
+
+
+def _windows(model: Any, recording: "Recording", step: float | None, skip: float) -> "Dataset":
+    from ieit.data.realizations import is_timeless
+
+    check_rate(model, recording.rate)
+    whole = is_timeless(recording) or not isinstance(model, ieit.GestureRecognizer)
+    window = None if whole else model.window_size_ / recording.rate
+    labeled = recording if recording.classes else replace(recording, labels=np.array("?"))
+    return ieit.Dataset.from_recordings(labeled, window=window, step=step, skip=skip)
+
+
+def _marked(model: Any, data: "Dataset") -> tuple[dict[str, Any], dict[str, Table]]:
+    """Gestures that the model was not taught are counted apart: their right answer is unknown."""
+    marks, taught = examine(model, data), is_taught(model, data)
+    criterion = float(model.rules_.criterion)
+    tables, figures = _results.show_exam(marks), _results.exam_figures(marks)
+    line = _("Accuracy {accuracy:.1%} on {count} windows; criterion in training {criterion:.3f}")
+    click.echo(line.format(accuracy=marks.accuracy, count=taught.sum(), criterion=criterion))
+    if not taught.all():
+        answers = model.decide(rows_for(model, data[~taught]))
+        refused = float(np.mean([answer is None for answer in answers]))
+        names = ", ".join(np.unique(data.labels[~taught]))
+        line = _("Never taught, and rightly refused in {share:.1%} of windows: {names}")
+        click.echo(line.format(share=refused, names=names))
+        figures["untaught_refused"] = refused
+    return figures | {"criterion": criterion}, tables
+
+
+def _answered(model: Any, data: "Dataset") -> dict[str, Table]:
+    rows = rows_for(model, data)
+    answers, memberships = model.decide(rows).tolist(), model.membership(rows).max(axis=1).tolist()
+    _results.show_table(
+        [_("Answer"), _("Windows"), _("Share")],
+        [
+            [_("Unknown") if answer is None else answer, count, count / len(answers)]
+            for answer, count in Counter(answers).most_common()
+        ],
+    )
+    table = [
+        {"window": number, "trial": trial, "answer": answer, "membership": membership}
+        for number, (trial, answer, membership) in enumerate(
+            zip(data.trials.tolist(), answers, memberships, strict=True)
+        )
+    ]
+    return {"answers": table}
