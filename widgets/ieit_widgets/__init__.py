@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from ieit_widgets import figures
     from ieit_widgets.comparison_view import ComparisonView
     from ieit_widgets.container_visualizer import ContainerVisualizer
+    from ieit_widgets.data_panel import DataPanel
     from ieit_widgets.depth_view import DepthView
     from ieit_widgets.emg_scope import EMGScope
     from ieit_widgets.exam_view import ExamView
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ComparisonView",
     "ContainerVisualizer",
+    "DataPanel",
     "DepthView",
     "EMGScope",
     "ExamView",

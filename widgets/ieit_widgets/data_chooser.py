@@ -1,78 +1,82 @@
 """Choosing the data, its description and the gestures."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import ipywidgets
 import traitlets
 
+import ieit
+from ieit._caps import published
 from ieit.data.dataset import Dataset
-from ieit.errors import MissingExtraError
+from ieit.data.public import has_uci
+from ieit.data.realizations import is_timeless
+from ieit.errors import IEITError, MissingExtraError
 from ieit.examples import EXAMPLES, example
 from ieit.i18n import _
 from ieit_widgets.figures.words import description_names
+from ieit_widgets.own.drawer import Drawer
 from ieit_widgets.parts.address import requested
-from ieit_widgets.parts.controls import checkbox, menu, row, set_menu
+from ieit_widgets.parts.controls import menu, row, set_menu
 from ieit_widgets.parts.panel import Panel
 
+if TYPE_CHECKING:
+    from ieit_widgets.data_panel import DataPanel
 
-class Ticks(ipywidgets.HBox):
-    """A checkbox for each of ``options``; ``value`` holds the ticked ones."""
-
-    options = traitlets.Tuple()
-    value = traitlets.Tuple()
-
-    def __init__(self, **traits: Any) -> None:
-        super().__init__(**traits)
-        self.add_class("ieit-row")
-        self._ticking = False
-
-    @traitlets.observe("options")
-    def _build(self, _change: Any) -> None:
-        old, self.children = self.children, [checkbox(n, n in self.value) for n in self.options]
-        for box in self.children:
-            box.observe(self._read, "value")
-        for box in old:
-            box.close()
-
-    @traitlets.observe("value")
-    def _tick(self, _change: Any) -> None:
-        self._ticking = True
-        for name, box in zip(self.options, self.children, strict=True):
-            box.value = name in self.value
-        self._ticking = False
-
-    def _read(self, _change: Any) -> None:
-        if not self._ticking:
-            self.value = tuple(box.description for box in self.children if box.value)
+_OWN = "own/"
 
 
 class DataChooser(Panel):
-    """A menu of the examples and of whatever was added with :meth:`offer`; ``data`` is chosen.
+    """A menu of the examples and the user's own data, with a drawer that opens more.
 
-    Observers of ``data`` may refuse it by raising; the menu then goes back.
+    ``data`` is what is chosen. Its observers may refuse it by raising; the menu then goes back.
+    ``model`` returns the page's model, for the user to save in the library.
     """
 
     data = traitlets.Instance(Dataset)
 
-    def __init__(self) -> None:
+    def __init__(self, model: Callable[[], Any] | None = None) -> None:
         super().__init__()
+        self._examples = [name for name in EXAMPLES if not published() or _is_at_hand(name)]
         self._own: dict[str, Dataset] = {}
         self.menu = self._when_changed(menu(_("Data"), {}), self._load)
-        asked = requested().get("data", "")
-        # Others may need a download, for which the first chart must not wait.
-        self._name = asked if asked in EXAMPLES and not asked.startswith("uci") else "sample"
-        try:
-            self.data = example(self._name)
-        except MissingExtraError as error:
-            self._name, self.data = "simulated", example("simulated")
-            self.notice.say(f"{_('The real sample is not installed.')} {error}", "warning")
-        self.children = [row(self.menu, self.job), self.notice]
+        savable = {_("The data of this page"): lambda: self.data}
+        savable |= {_("The model of this page"): model} if model else {}
+        self.drawer = Drawer(use=self._use, savable=savable)
+        self._start_on(requested().get("data", ""))
+        self.children = [row(self.menu, self.drawer.button, self.job), self.drawer, self.notice]
         self._refresh()
 
     def offer(self, name: str, data: Dataset) -> None:
         """Choose a data set of the user's own, and keep it in the menu."""
-        self._choose(f"own/{name}", data)
+        self._choose(_OWN + name, data)
+
+    def _start_on(self, asked: str) -> None:
+        """What the address asks for, unless the first chart would wait for a download."""
+        if asked.startswith(_OWN):
+            with suppress(IEITError):
+                saved = ieit.Library().load(asked.removeprefix(_OWN))
+                if isinstance(saved, Dataset) and saved.repeated_classes == saved.classes:
+                    self._choose(asked, saved)
+                    return
+        try:
+            self._name = asked if asked in EXAMPLES and _is_at_hand(asked) else "sample"
+            self.data = example(self._name)
+        except IEITError as error:
+            self._name, self.data = "simulated", example("simulated")
+            missing = isinstance(error, MissingExtraError)
+            cause = f"{_('The real sample is not installed.')} {error}" if missing else str(error)
+            self.notice.say(cause, "warning")
+
+    def _use(self, panel: "DataPanel") -> None:
+        if panel.model is not None:
+            self.notice.say(_examined(panel.model, self.data))
+        else:
+            self.job.cancel()
+            self.offer(panel.name, panel.opened.learnable())
+            self.notice.say(" ".join(panel.opened.notes), "warning")
 
     def _load(self, name: str) -> None:
         if name in self._own:
@@ -86,7 +90,7 @@ class DataChooser(Panel):
         )
 
     def _choose(self, name: str, data: Dataset) -> None:
-        before = self.data
+        before = self.data if self.trait_has_value("data") else data
         try:
             self.data = data
         except Exception:
@@ -98,8 +102,14 @@ class DataChooser(Panel):
         self._refresh()
 
     def _show(self) -> None:
-        names = {name: _example_title(name) for name in EXAMPLES}
-        set_menu(self.menu, names | {name: name[4:] for name in self._own}, self._name)
+        names = {name: _example_title(name) for name in self._examples}
+        own = {name: name.removeprefix(_OWN) for name in self._own}
+        set_menu(self.menu, names | own, self._name)
+
+
+def _is_at_hand(name: str) -> bool:
+    kind, _slash, person = name.partition("/")
+    return kind != "uci" or has_uci(person)
 
 
 def _example_title(name: str) -> str:
@@ -111,12 +121,27 @@ def _example_title(name: str) -> str:
     return _("Simulated arm")
 
 
+def _examined(model: Any, data: Dataset) -> str:
+    """A page learns its own model, so one from elsewhere is examined on the page's data."""
+    from ieit.evaluation.trained import check_rate, examine
+
+    check_rate(model, data.rate)
+    exam = examine(model, data.split()[1])
+    return _(
+        "That model names {accuracy:.1%} of this page's {count} held-out windows correctly. "
+        "The figure flatters it if it learned from them."
+    ).format(accuracy=exam.accuracy, count=exam.forced.sum())
+
+
 def data_summary(data: Dataset) -> str:
     """A line of HTML that says what the data is; simulated data always says so."""
     count, channels, samples = data.windows.shape
-    text = _("{count} windows of {channels} × {samples} at {rate:g} Hz").format(
-        count=count, channels=channels, samples=samples, rate=data.rate
-    )
+    if is_timeless(data):
+        text = _("{count} rows of {width} numbers").format(count=count, width=channels * samples)
+    else:
+        text = _("{count} windows of {channels} × {samples} at {rate:g} Hz").format(
+            count=count, channels=channels, samples=samples, rate=data.rate
+        )
     if data.simulated:
         text = _("Simulated: {summary}").format(summary=text)
     return f'<span class="ieit-hint">{escape(text)}</span>'

@@ -36,15 +36,14 @@ class Compare(Panel):
         chooser = self.chooser = DataChooser()
         self.view = ComparisonView(chooser.data)
         chooser.observe(self._take_data, "data")
-        titles = {"": "–"} | {title: title for title in _groups()}
+        titles = {"": "–"} | {str(place): title for place, title in enumerate(_groups(), 1)}
         self._group = self._when_changed(menu(_("or several together"), titles), self._load_group)
         self._summary, self.address = ipywidgets.HTML(), Address(self.notice)
-        bar = row(chooser.menu, self._group, chooser.job, self._summary)
-        self.children = [bar, chooser.notice, self.notice, self.view, self.address]
+        bar = row(chooser.menu, chooser.drawer.button, self._group, chooser.job, self._summary)
+        self.children = [bar, chooser.drawer, chooser.notice, self.notice, self.view, self.address]
         controls = self.view._controls
-        self.address.keep(
-            data=chooser.menu, **{name: controls[name] for name in ("methods", "by", "refusal")}
-        )
+        kept = {name: controls[name] for name in ("methods", "by", "refusal")}
+        self.address.keep(data=chooser.menu, **kept, group=self._group)
         self._refresh()
 
     def _take_data(self, change: Any) -> None:
@@ -55,10 +54,10 @@ class Compare(Panel):
         self.view.start()
         self._refresh()
 
-    def _load_group(self, title: str) -> None:
-        if not title:
+    def _load_group(self, place: str) -> None:
+        if not place:
             return
-        by, names = _groups()[title]
+        title, (by, names) = list(_groups().items())[int(place) - 1]
 
         def load(_progress: Progress) -> Dataset:
             return pool(map(example, names), title)
@@ -66,9 +65,11 @@ class Compare(Panel):
         def take(data: Dataset) -> None:
             self.view.by = by
             self.chooser.offer(title, data)
+            self.address.query = self.address.query | {"data": None}  # the group stands for it
 
         self.chooser.job.run(_("Loading"), load, take, otherwise=self._refresh)
 
     def _show(self) -> None:
-        self._group.value = ""
+        name = self.view.data.name
+        self._group.label = name if name in _groups() else "–"
         self._summary.value = data_summary(self.view.data)

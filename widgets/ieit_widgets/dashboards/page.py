@@ -6,17 +6,19 @@ from typing import Any
 
 import ipywidgets
 
-from ieit.i18n import _
-from ieit_widgets.data_chooser import DataChooser, Ticks, data_summary, description_menu
+from ieit.data.realizations import is_timeless
+from ieit.i18n import LANGUAGES, _
+from ieit_widgets.data_chooser import DataChooser, data_summary, description_menu
 from ieit_widgets.parts.address import Address, requested
 from ieit_widgets.parts.controls import row
 from ieit_widgets.parts.panel import BenchPanel
+from ieit_widgets.parts.ticks import Ticks
 from ieit_widgets.workbench import Workbench
 
 
 def speak_as_requested() -> None:
     """Each visitor has a kernel, so the whole process can take the visitor's language."""
-    if code := requested().get("lang"):
+    if (code := requested().get("lang", "")) in LANGUAGES:
         os.environ["IEIT_LANGUAGE"] = code
 
 
@@ -41,28 +43,44 @@ class BenchPage(BenchPanel):
 
     def __init__(self, **traits: Any) -> None:
         speak_as_requested()
-        self.chooser = DataChooser()
-        super().__init__(Workbench(self.chooser.data, **traits))
-        self.chooser.observe(lambda change: self.workbench.update(data=change.new), "data")
+        self.chooser = DataChooser(model=self._model)
+        data = self.chooser.data
+        suited = {"description": "unchanged"} if is_timeless(data) else {}
+        super().__init__(Workbench(data, **suited | traits))
+        self.chooser.observe(self._take_data, "data")
         self._description = self._setting("description", description_menu())
         self._gestures = self._setting("gestures", Ticks())
         self._summary = ipywidgets.HTML()
+        self._shown = None
         self.address = Address(self.notice)
+
+    def _model(self) -> Any:
+        """The model that the page shows, for the library."""
+        return self.workbench.model
+
+    def _take_data(self, change: Any) -> None:
+        bench, timeless = self.workbench, is_timeless(change.new)
+        if change.new is bench.data:
+            return
+        if timeless == is_timeless(bench.data):
+            bench.update(data=change.new)
+        else:
+            bench.update(data=change.new, description="unchanged" if timeless else "envelope")
 
     def _lay_out(self, content: ipywidgets.Widget) -> None:
         chooser, label = self.chooser, ipywidgets.Label(_("Gestures"))
         bar = row(
-            chooser.menu, chooser.job, self._description, label, self._gestures, self._summary
+            *(chooser.menu, chooser.drawer.button, chooser.job),
+            *(self._description, label, self._gestures, self._summary),
         )
-        self._follow(bar, chooser.notice, self.notice, content, self.address)
+        self._follow(bar, chooser.drawer, chooser.notice, self.notice, content, self.address)
         self.address.keep(data=chooser.menu, description=self._description, gestures=self._gestures)
 
     def _show(self) -> None:
         bench = self.workbench
         self._description.value = bench.description
-        if self._gestures.value != bench.gestures or self._summary.value != data_summary(
-            bench.data
-        ):
+        if bench.data is not self._shown:
+            self._shown = bench.data
             self._gestures.options = bench.data.classes
-            self._gestures.value = bench.gestures
             self._summary.value = data_summary(bench.data)
+        self._gestures.value = bench.gestures

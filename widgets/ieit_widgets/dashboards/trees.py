@@ -32,6 +32,9 @@ class Trees(BenchPage):
         self._lay_out(ipywidgets.VBox([editor, self._heading, tabs]))
         self.address.keep(routing=editor._routing, builder=editor._builder, tab=tabs)
 
+    def _model(self) -> Any:
+        return self.editor.model
+
     def _draw_exam(self) -> list[figures.Chart | figures.Note]:
         exam, hues = self.editor.outcome.exam, self.editor.outcome.study.hues
         return [figures.confusion(exam, hues), figures.exam_rates(exam, hues)]

@@ -31,12 +31,15 @@ class Address(anywidget.AnyWidget):
 
     def __init__(self, notice: Notice) -> None:
         super().__init__()
-        self._notice = notice
+        self._notice, self._refused = notice, list[str]()
 
     def keep(self, **controls: ipywidgets.Widget) -> None:
         """Restore the controls in the order given, and follow them from now on."""
         for name, control in controls.items():
             self._keep(name, control)
+        if self._refused:  # only now, since each control that is set clears the notice
+            message = _("The address asks for {settings}, which is not offered here.")
+            self._notice.say(message.format(settings=", ".join(self._refused)), "warning")
 
     def _keep(self, name: str, control: ipywidgets.Widget) -> None:
         trait = "selected_index" if isinstance(control, ipywidgets.Tab) else "value"
@@ -44,11 +47,12 @@ class Address(anywidget.AnyWidget):
             try:
                 setattr(control, trait, _parsed(control, text))
             except (KeyError, ValueError):
-                message = _("The address asks for {name}={text}, which is not offered here.")
-                self._notice.say(message.format(name=name, text=text[:40]), "warning")
+                self._refused.append(f"{name}={text[:40]}")
 
         def write(change: Any) -> None:
-            self.query = self.query | {name: None if change.new is None else _text(change.new)}
+            self.query = self.query | {
+                name: None if change.new in (None, "") else _text(change.new)
+            }
 
         control.observe(write, trait)
 
@@ -75,5 +79,5 @@ def _parsed(control: Any, text: str) -> Any:
         offered = [option[1] if isinstance(option, tuple) else option for option in control.options]
     by_text = {_text(value): value for value in offered}
     if isinstance(getattr(control, "value", None), tuple):
-        return tuple(by_text[part] for part in text.split("|"))
+        return tuple(by_text[part] for part in dict.fromkeys(text.split("|")))
     return by_text[text]

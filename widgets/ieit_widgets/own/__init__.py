@@ -1,0 +1,1 @@
+"""The parts of the panel that opens the user's own data."""
