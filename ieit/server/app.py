@@ -1,29 +1,32 @@
 """Voila, serving one folder of dashboards and nothing else."""
 
+import ipaddress
 import os
+import re
 import secrets
-import time
+import socket
 import webbrowser
+from functools import partial
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
-from jupyter_core.utils import ensure_async
 from jupyter_server.utils import url_path_join
+from tornado import web
 from tornado.ioloop import IOLoop, PeriodicCallback
 from traitlets.config import Config
 from voila.app import Voila
 
+from ieit._caps import Caps
 from ieit._files import notebooks_folder
 from ieit.errors import IEITError
 from ieit.i18n import _
 from ieit.server import pages
+from ieit.server.kernels import Kernels
+from ieit.server.messages import WidgetsOnly
 
 DEFAULT_PORT = 8866
-# A kernel ends when no page has been connected to it for this long. A closing tab asks for that
-# at once; this catches the tab that crashed, or was closed while it was loading.
-_SECONDS_TO_RECONNECT = 10
-_SECONDS_TO_LOAD = 180
+_LARGEST_REQUEST = 65536  # bytes; uploads go through the kernel's socket
 _FILE_ROUTES = ("/voila/files/", "/voila/tree", "/voila/render/", "/voila/api/contents", "/login")
 
 
@@ -40,9 +43,14 @@ class Server(Voila):
         settings = super().init_settings()
         # Only this Python is sure to have ieit, whatever kernels the user has registered.
         self.kernel_spec_manager.kernel_dirs = []
+        is_local = ipaddress.ip_address(self.ip).is_loopback and self.base_url == "/"
+        if caps := self.kernel_manager.caps:
+            settings["kernel_websocket_connection_class"] = WidgetsOnly
         return settings | {
+            "caps": caps,
             "dashboard_names": self.dashboard_names,
-            "allow_remote_access": False,
+            # A proxy or a network brings host names that are not this computer's own.
+            "allow_remote_access": bool(caps) or not is_local,
             "default_handler_class": pages.Refusal,
             "default_handler_args": {"status": HTTPStatus.NOT_FOUND},
         }
@@ -54,7 +62,9 @@ class Server(Voila):
             "voila_configuration": self.voila_configuration,
         }
         ours: list[Any] = [
-            (self.server_url, pages.Home),
+            (re.escape(self.base_url), pages.Home),
+            (re.escape(self.base_url[:-1]), web.RedirectHandler, {"url": self.base_url}),
+            (self._route("visits") + "/(.+)", pages.Presence),
             (self._route("login"), pages.Refusal, {"status": HTTPStatus.FORBIDDEN}),
             *(
                 (self._route(name), pages.Dashboard, shared | {"notebook_path": f"{name}.ipynb"})
@@ -68,10 +78,14 @@ class Server(Voila):
         ]
 
     def listen(self) -> None:
-        self._deadlines: dict[str, float] = {}
-        PeriodicCallback(self._end_abandoned_kernels, 1000).start()
+        self.app.listen = partial(self.app.listen, max_body_size=_LARGEST_REQUEST)
+        PeriodicCallback(self.kernel_manager.sweep, 1000).start()
         IOLoop.current().add_callback(self._announce)
-        super().listen()
+        try:
+            super().listen()
+        except OSError as error:
+            message = _("Cannot listen on {ip}: {reason}.")
+            raise IEITError(message.format(ip=self.ip, reason=error.strerror)) from error
 
     def launch_browser(self) -> None:
         """Left to :meth:`_announce`, which knows the page and the token."""
@@ -84,25 +98,16 @@ class Server(Voila):
         )
 
     def _route(self, name: str) -> str:
-        return url_path_join(self.server_url, name)
+        return re.escape(url_path_join(self.base_url, name))
 
     def _announce(self) -> None:
-        address = f"{self.connection_url}{self.first_page}?token={self.token}"
+        ip = ipaddress.ip_address(self.ip)
+        host = socket.gethostname() if ip.is_unspecified else f"[{ip}]" if ip.version == 6 else ip
+        address = f"http://{host}:{self.port}{self.base_url}{self.first_page}"
+        address += self.token and f"?token={self.token}"
         print(_("Open this address; Ctrl-C stops the server."), address, sep="\n", flush=True)
         if self.open_browser:
             IOLoop.current().run_in_executor(None, webbrowser.open, address)
-
-    async def _end_abandoned_kernels(self) -> None:
-        now, manager = time.monotonic(), self.kernel_manager
-        self._deadlines = {
-            kernel["id"]: now + _SECONDS_TO_RECONNECT
-            if kernel["connections"]
-            else self._deadlines.get(kernel["id"], now + _SECONDS_TO_LOAD)
-            for kernel in manager.list_kernels()
-        }
-        for kernel_id, deadline in self._deadlines.items():
-            if deadline < now and kernel_id in manager:
-                await ensure_async(manager.shutdown_kernel(kernel_id))
 
 
 def serve(
@@ -111,8 +116,11 @@ def serve(
     port: int | None = None,
     open_browser: bool = True,
     folder: Path | None = None,
+    ip: str = "127.0.0.1",
+    base_url: str = "/",
+    caps: Caps | None = None,
 ) -> None:
-    """Serve the dashboards on loopback, behind a token, until interrupted."""
+    """Serve the dashboards until interrupted: behind a token or, with ``caps``, to anyone."""
     templates = str(Path(__file__).with_name("jupyter"))
     os.environ["JUPYTER_PATH"] = os.pathsep.join(
         filter(None, [templates, os.getenv("JUPYTER_PATH")])
@@ -120,10 +128,11 @@ def serve(
     config = Config(
         Server={
             "root_dir": str(folder or notebooks_folder() / "dashboards"),
-            "ip": "127.0.0.1",
+            "ip": ip,
+            "base_url": base_url,
             "port": port or DEFAULT_PORT,
             "port_retries": 0 if port else 50,
-            "token": secrets.token_hex(24),
+            "token": "" if caps else secrets.token_hex(24),
             "open_browser": open_browser,
             "log_level": "WARN",
             "mathjax_url": "",
@@ -132,6 +141,13 @@ def serve(
             "template": "ieit",
             "allow_template_override": "NO",
             "prelaunch_hook": pages.before_launch,
+            "multi_kernel_manager_class": Kernels,
+        },
+        Kernels={"caps": caps},
+        KernelManager={"autorestart": False},  # a new kernel would have no dashboard in it
+        VoilaExecutor={
+            "startup_timeout": 150,  # a class may arrive all at once
+            "cell_error_instruction": _("Please try again in a moment."),
         },
     )
     server = Server(config=config)

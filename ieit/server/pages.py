@@ -1,5 +1,6 @@
 """The server's pages: home, a dashboard, and messages."""
 
+import time
 from collections.abc import Sequence
 from http import HTTPStatus
 from typing import Any
@@ -10,6 +11,8 @@ from tornado import web
 from voila.tornado.handler import TornadoVoilaHandler
 
 from ieit.i18n import LANGUAGES, _, language, speaking
+
+_SECONDS_TO_RETRY = 20
 
 
 def dashboards() -> dict[str, tuple[str, str]]:
@@ -52,6 +55,7 @@ class Page(JupyterHandler):
         with speaking(code):
             known = dashboards()
             theme = _("Light") if dark else _("Dark")
+            ended = self._farewell()
         names = self.settings["dashboard_names"]
         entries = {"": ("ieit", "")} | {name: known.get(name, (name, "")) for name in names}
         links = [
@@ -65,7 +69,16 @@ class Page(JupyterHandler):
         ]
         switches = [{"query": f"lang={c}", "title": n} for c, n in LANGUAGES.items() if c != code]
         switches.append({"query": f"theme={'light' if dark else 'dark'}", "title": theme})
-        return {"language": code, "dark": bool(dark), "links": links, "switches": switches}
+        page = {"language": code, "dark": bool(dark), "links": links, "switches": switches}
+        return page | {"visits": f"{self.base_url}visits/", "ended": ended}
+
+    def _farewell(self) -> str:
+        if caps := self.settings["caps"]:
+            return _(
+                "This visit has ended, to make room for others. A visit may be idle for "
+                "{minutes:g} minutes and use {size:g} MB of memory. Reload the page to start anew."
+            ).format(minutes=caps.idle_minutes, size=caps.memory_mb)
+        return _("This page has lost its kernel. Reload it to start anew.")
 
     def say(self, heading: str, text: str, *, listed: bool = False) -> None:
         template = self.settings["voila_jinja2_env"].get_template("page.html")
@@ -76,7 +89,14 @@ class Page(JupyterHandler):
         with speaking(self._language()):
             if status_code == HTTPStatus.NOT_FOUND:
                 self.say(_("There is no such page"), _("These are the dashboards."), listed=True)
-            elif status_code == HTTPStatus.FORBIDDEN:
+            elif status_code == HTTPStatus.SERVICE_UNAVAILABLE:
+                self.set_header("Retry-After", _SECONDS_TO_RETRY)
+                self.set_header("Refresh", _SECONDS_TO_RETRY)
+                self.say(
+                    _("Sorry, every place is taken"),
+                    _("Keep this page open: it tries again by itself, and opens when one is free."),
+                )
+            elif status_code == HTTPStatus.FORBIDDEN and not self.settings["caps"]:
                 self.say(
                     _("This page needs a token"),
                     _("Open the whole address that ieit serve printed, with its ?token= part."),
@@ -105,6 +125,21 @@ class Refusal(Page):
 
     def get(self) -> None:
         raise web.HTTPError(self._status)
+
+
+class Presence(Page):
+    """Tells a page whether its kernel lives, and hears whether the person has touched the page.
+
+    The kernel's own traffic would not do: a live chart streams to an empty chair.
+    """
+
+    @web.authenticated
+    def get(self, kernel_id: str) -> None:
+        visit = self.kernel_manager.visits.get(kernel_id)
+        if visit and visit.active_at and self._asked("touched", ["true"]):
+            visit.active_at = time.monotonic()
+        self.set_header("Cache-Control", "no-store")
+        self.finish({"alive": visit is not None})
 
 
 class Dashboard(Page, TornadoVoilaHandler):
