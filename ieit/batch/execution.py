@@ -71,6 +71,7 @@ def execute(task: Task, wanted: Callable[[], bool] = lambda: True) -> Result:
         executed = (scratch / NOTEBOOK).read_bytes()
         files = dict(_written(scratch / "work", task.files))
     notebook = nbformat.reads(executed.decode("utf-8"), as_version=4)
+    notebook.metadata.pop("widgets", None)  # so that the report shows their text, not a blank
     files |= {NOTEBOOK: executed, REPORT: report_page(notebook, task.title, error)}
     return Result(status, error, seconds, _metrics(notebook), dict(_versions()), files)
 

@@ -13,6 +13,7 @@ from ieit.i18n import _
 
 #: An empty file of this name marks a folder of results.
 MARK = ".ieit-batch"
+SUMMARY, INDEX_PAGE, RUNS = WRITTEN = "summary.csv", "index.html", "runs"
 
 
 @dataclass
@@ -82,5 +83,8 @@ class Inputs:
             path.as_posix()
             for path in found
             if "__pycache__" not in path.parts
-            and not any(self.is_file(str(place / MARK)) for place in [path, *path.parents[:-1]])
+            and not any(map(self._is_result, [path, *path.parents]))
         )
+
+    def _is_result(self, path: Path) -> bool:
+        return path.name in WRITTEN and self.is_file(str(path.with_name(MARK)))

@@ -12,7 +12,16 @@ from ieit.batch.toolkit import CUTTING
 from ieit.errors import IEITError
 from ieit.evaluation import METHODS, SPLITS
 from ieit.i18n import _
-from ieit.study import PRESETS, Settings
+from ieit.study import EXPERIMENTS, PRESETS, Settings
+from ieit.trees.routing import ROUTINGS
+
+_KNOWN: dict[str, Iterable[str]] = {
+    "method": METHODS,
+    "by": SPLITS,
+    "description": PRESETS,
+    "experiment": EXPERIMENTS,
+    "routing": ROUTINGS,
+}
 
 
 class PlanError(IEITError):
@@ -40,7 +49,7 @@ def listed(value: Any) -> list[Any]:
 
 def check_ieit_names(values: Mapping[str, Any]) -> None:
     """Check the parameters whose values are names in ieit, as in the shipped notebooks."""
-    for key, known in (("method", METHODS), ("by", SPLITS)):
+    for key, known in _KNOWN.items():
         check_names(key, [values[key]] if key in values else [], known)
     check_names("methods", listed(values.get("methods", [])), METHODS)
     for name in [*listed(values.get("method", [])), *listed(values.get("methods", []))]:
@@ -53,12 +62,6 @@ def check_ieit_names(values: Mapping[str, Any]) -> None:
     if reading := _table(values, "reading"):
         arguments = inspect.signature(ieit.read).parameters.keys() - {"path", "progress"}
         check_names("reading", reading, sorted([*arguments, *CUTTING]))
-    if "description" in values:
-        check_names("description", [values["description"]], PRESETS)
-    if "experiment" in values:
-        from ieit.study.papers import EXPERIMENTS
-
-        check_names("experiment", [values["experiment"]], EXPERIMENTS)
 
 
 def _table(values: Mapping[str, Any], key: str) -> dict[str, Any]:

@@ -10,22 +10,22 @@ from typing import Any
 
 from ieit._files import atomic_write
 from ieit.batch.execution import RECORD, REPORT, Result
-from ieit.batch.inputs import MARK
+from ieit.batch.inputs import MARK, RUNS, WRITTEN
 from ieit.batch.plan import Plan, Run, wording
 from ieit.errors import FileError
 from ieit.evaluation.sheets import Cell
 from ieit.i18n import _
 
-SUMMARY, INDEX_PAGE, _RUNS = "summary.csv", "index.html", "runs"
 _FORMAT, _VERSION = "ieit run", 1
 _OWN_COLUMNS = ("run", "status", "seconds", "error", "report")
 
 
 @dataclass(frozen=True)
 class Summary:
-    """A row for each run of the plan. ``axes`` and ``metrics`` name some of its columns."""
+    """A row for each run, the settings that all share, and the names of two kinds of column."""
 
     rows: list[dict[str, Cell]]
+    shared: dict[str, str]
     axes: list[str]
     metrics: list[str]
 
@@ -36,7 +36,7 @@ class Results:
 
     def claim(self) -> None:
         """Make the folder ours, unless that could replace someone's files."""
-        taken = [name for name in (SUMMARY, INDEX_PAGE, _RUNS) if (self.folder / name).exists()]
+        taken = [name for name in WRITTEN if (self.folder / name).exists()]
         if taken and not (self.folder / MARK).exists():
             message = _("{folder} holds {name}, which no batch wrote. Choose another folder.")
             raise FileError(message.format(folder=self.folder, name=taken[0]))
@@ -51,7 +51,7 @@ class Results:
 
     def record(self, run: Run) -> dict[str, Any] | None:
         """What is known of a run, if it was made from the present inputs and is whole."""
-        folder = self.folder / _RUNS / run.name
+        folder = self.folder / RUNS / run.name
         with suppress(OSError, ValueError, LookupError, TypeError):
             record = json.loads((folder / RECORD).read_bytes())
             whole = all((folder / name).is_file() for name in record["files"])
@@ -63,12 +63,12 @@ class Results:
         return (self.record(run) or {}).get("status") == "done"
 
     def keep(self, run: Run, result: Result) -> None:
-        shutil.rmtree(self.folder / _RUNS / run.name, ignore_errors=True)
+        shutil.rmtree(self.folder / RUNS / run.name, ignore_errors=True)
         record = {"format": _FORMAT, "version": _VERSION, **run.recipe, **vars(result)}
         record |= {"files": list(result.files), "fingerprint": run.fingerprint}
         text = json.dumps(record, ensure_ascii=False, indent=1)
         for name, content in (result.files | {RECORD: text.encode(errors="replace")}).items():
-            self.write(f"{_RUNS}/{run.name}/{name}", content)
+            self.write(f"{RUNS}/{run.name}/{name}", content)
 
     def summary(self, plan: Plan) -> Summary:
         records = [self.record(run) or {} for run in plan.runs]
@@ -83,11 +83,16 @@ class Results:
                 **{column: record.get("metrics", {}).get(key) for key, column in metrics.items()},
                 "seconds": record.get("seconds"),
                 "error": record.get("error", ""),
-                "report": f"{_RUNS}/{run.name}/{REPORT}" if record.get("files") else "",
+                "report": f"{RUNS}/{run.name}/{REPORT}" if record.get("files") else "",
             }
             for run, record in zip(plan.runs, records, strict=True)
         ]
-        return Summary(rows, [settings[key] for key in plan.axes], list(metrics.values()))
+        shared = {
+            key: wording(value)
+            for key, value in plan.runs[0].settings.items()
+            if key not in plan.axes
+        }
+        return Summary(rows, shared, [settings[key] for key in plan.axes], list(metrics.values()))
 
 
 def _columns(names: Iterable[str], taken: Collection[str], kind: str) -> dict[str, str]:

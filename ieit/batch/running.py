@@ -1,7 +1,7 @@
 """A whole batch: from a plan to a folder of results."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, Future, as_completed
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from functools import cache
 from pathlib import Path
 
@@ -10,10 +10,11 @@ import nbformat
 from ieit._checks import check_count
 from ieit._types import AnyPath
 from ieit.batch.execution import NOTEBOOK, Result, Task, execute
+from ieit.batch.inputs import INDEX_PAGE, SUMMARY
 from ieit.batch.notebooks import INDEX, Notebook
 from ieit.batch.pages import index_page
 from ieit.batch.plan import Plan, Run, read_plan, wording
-from ieit.batch.results import INDEX_PAGE, SUMMARY, Results, Summary
+from ieit.batch.results import Results, Summary
 from ieit.batch.workers import Submit, dask_workers, local_workers
 from ieit.errors import ParameterError
 from ieit.evaluation.sheets import Cell, csv_bytes
@@ -53,16 +54,14 @@ def complete(
     try:
         if missing := [run for run in plan.runs if not results.is_done(run)]:
             with dask_workers(scheduler) if scheduler else local_workers(jobs) as submit:
-                futures = _submit(plan, missing, submit)
-                for future in as_completed(futures):
-                    run, result = futures.pop(future), _result(future)
+                for run, result in _as_they_end(_submit(plan, missing, submit)):
                     results.keep(run, result)
                     finished(run, result)
     finally:
         summary = results.summary(plan)
         results.write(INDEX_PAGE, index_page(plan.title, summary))
         results.write(SUMMARY, csv_bytes(summary.rows))
-    if summary.metrics:
+    if summary.metrics and any(row["status"] == "done" for row in summary.rows):
         _add_charts(plan.title, summary, results)
     return summary
 
@@ -80,6 +79,13 @@ def _submit(plan: Plan, runs: Sequence[Run], submit: Submit) -> dict[Future[Resu
             future = submit(task)
         futures[future] = run
     return futures
+
+
+def _as_they_end(futures: dict[Future[Result], Run]) -> Iterator[tuple[Run, Result]]:
+    while futures:
+        # On Windows, Ctrl-C cannot interrupt a wait that has no timeout.
+        for future in wait(futures, timeout=0.5, return_when=FIRST_COMPLETED).done:
+            yield futures.pop(future), _result(future)
 
 
 def _result(future: Future[Result]) -> Result:

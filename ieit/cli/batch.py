@@ -29,8 +29,9 @@ def batch(
     """
     from tqdm import tqdm
 
+    from ieit.batch.inputs import INDEX_PAGE
     from ieit.batch.plan import read_plan
-    from ieit.batch.results import INDEX_PAGE, Results
+    from ieit.batch.results import Results
     from ieit.batch.running import complete
 
     if out is None and not dry_run:

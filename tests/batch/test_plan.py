@@ -66,6 +66,7 @@ def test_a_dry_run_lists_the_example_and_writes_nothing(tmp_path):
         (TRAIN + 'metod = "lda"', "'metod' is unknown. The nearest is 'method'"),
         (TRAIN + 'method = "recogniser"', "nearest is 'recognizer'"),
         (TRAIN + 'method = "knn"\noptions.neighbours = 3', "nearest is 'neighbors'"),
+        ('notebook = "papers"\ngrid.experiment = ["sparce"]', "nearest is 'sparse'"),
         (TRAIN + "options = 3", "options must be a table"),
         (TRAIN + "reading.rat = 3", "nearest is 'rate'"),
         (TRAIN + 'by = "persons"', "nearest is 'person'"),

@@ -48,7 +48,8 @@ def test_a_folder_of_notebooks_ends_in_one_table(tmp_path):
     works = {
         "Ганна": log + "import numpy, helper\n"
         "log_metrics({'status': '=1'}, score=numpy.float32(helper.MARK * n), lost=numpy.nan)\n"
-        "open('answer.txt', 'w').write('42')",
+        "open('answer.txt', 'w').write('42')\n"
+        "import ipywidgets; ipywidgets.interact(lambda x: print(x), x=3)",
         "raises": log + "log_metrics(score=1)\nraise ValueError('<b>no</b>')",
         "dies": "import os; os._exit(1)",
     }
@@ -77,6 +78,7 @@ def test_a_folder_of_notebooks_ends_in_one_table(tmp_path):
     run = (out / good["report"]).parent
     names = {path.name for path in run.iterdir()}
     assert names == {"answer.txt", "notebook.ipynb", "report.html", "run.json"}
+    assert "interactive(children=" in (run / "report.html").read_text(encoding="utf-8")
     record = json.loads((run / "run.json").read_bytes())
     assert (record["parameters"], list(record["data_hashes"])) == ({"n": 2}, ["helper.py"])
     assert record["versions"]["ieit"] == ieit.__version__

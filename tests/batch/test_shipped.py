@@ -34,3 +34,12 @@ def test_the_comparison_leaves_its_tables_and_models(tmp_path):
     assert min(metrics["recognizer_accuracy"], metrics["lda_accuracy"]) > 0.8
     names = {path.name for path in tmp_path.iterdir()}
     assert names == {"comparison.xlsx", "model-recognizer.json", "model-lda.pickle"}
+
+
+@pytest.mark.parametrize("experiment", ["base", "decursive"])
+def test_an_experiment_saves_the_model_that_it_examined(tmp_path, experiment):
+    metrics = under_papermill("papers", tmp_path, data="simulated", experiment=experiment)
+    model = ieit.load(tmp_path / "model.json")
+    test = load_data("simulated", model.classes_).split()[1]
+    assert metrics["accuracy"] == pytest.approx(model.score(test.windows, test.labels))
+    assert metrics["criterion"] == pytest.approx(model.rules_.criterion)
