@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ieit._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from ieit.grips import Grip, Grips
     from ieit_hardware.control import Control
     from ieit_hardware.controller import Controller
     from ieit_hardware.devices import Device, open_device
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
         ProtocolError,
         SilenceError,
     )
-    from ieit_hardware.grips import Grip, Grips
     from ieit_hardware.guide import Script
     from ieit_hardware.hands import Hand, SerialHand
     from ieit_hardware.live import Decision, LiveRecognizer

@@ -14,13 +14,13 @@ import click
 import ieit
 from ieit.cli import Commands
 from ieit.errors import ParameterError
+from ieit.grips import Grips
 from ieit.i18n import _
 from ieit_hardware.consumer import Consumer
 from ieit_hardware.control import Control
 from ieit_hardware.controller import Controller
 from ieit_hardware.devices import Device, open_device
 from ieit_hardware.errors import DisconnectedError, SilenceError
-from ieit_hardware.grips import Grips
 from ieit_hardware.guide import Script
 from ieit_hardware.hands import Hand, SerialHand
 from ieit_hardware.motion_test import MotionTest

@@ -9,12 +9,12 @@ import numpy as np
 from ieit._checks import check_option
 from ieit._types import Floats
 from ieit.errors import DataError
+from ieit.grips import Grip, Grips
 from ieit.i18n import _
 from ieit_hardware.consumer import Consumer
 from ieit_hardware.controller import Controller
 from ieit_hardware.devices import Device
 from ieit_hardware.errors import DeviceError
-from ieit_hardware.grips import Grip, Grips
 from ieit_hardware.hands import Hand
 from ieit_hardware.live import Decision, LiveRecognizer, Recognizer
 from ieit_hardware.motion_test import MotionTest

@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 
 from ieit.errors import ParameterError
+from ieit.grips import RELAXED, Grip, as_grip
 from ieit.i18n import _
 from ieit_hardware.devices import Device, open_device
 from ieit_hardware.errors import DeviceError
-from ieit_hardware.grips import RELAXED, Grip, as_grip
 from ieit_hardware.protocols.framed import command_frame
 from ieit_hardware.serial_source import SerialSource
 

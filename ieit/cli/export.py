@@ -27,7 +27,7 @@ def export(model: Path, out: Path | None, overwrite: bool, uno: bool, **options:
     """Write a trained MODEL as C99, and report the flash and RAM that it needs."""
     from ieit import load
     from ieit.export import to_c, to_uno
-    from ieit.export.grips import read_grips
+    from ieit.grips import Grips
 
     for key in _FOR_C if uno else _FOR_UNO:
         if click.get_current_context().get_parameter_source(key) != ParameterSource.DEFAULT:
@@ -35,7 +35,7 @@ def export(model: Path, out: Path | None, overwrite: bool, uno: bool, **options:
             raise click.UsageError(message.format(option=f"--{key.replace('_', '-')}"))
         del options[key]
     if options.get("grips"):
-        options["grips"] = read_grips(options["grips"])
+        options["grips"] = Grips.load(options["grips"])
     program = to_uno(load(model), **options) if uno else to_c(load(model), **options)
     for path in program.write(out or model.stem, overwrite=overwrite):
         click.echo(_("Wrote {path}").format(path=path))

@@ -9,10 +9,10 @@ from ieit.errors import ParameterError
 from ieit.estimators.recognizer import GestureRecognizer
 from ieit.export.c99 import check_model, translate
 from ieit.export.front_ends import catalog_features
-from ieit.export.grips import USUAL_GRIPS, positions
 from ieit.export.program import SKETCH, Program
 from ieit.export.source import Dialect
 from ieit.export.strata import strata_of
+from ieit.grips import Grips
 from ieit.i18n import _
 from ieit.storage.models import Model
 from ieit.trees.routing import TreeRules
@@ -61,9 +61,9 @@ def to_uno(
     channels, rate = len(front_end.gains), front_end.rate
     clock_select, ticks = _timer(rate, channels)
     stride = max(1, round(check_number("step", step, 0.001, 2) * rate))
-    known = USUAL_GRIPS if grips is None else grips
+    known = Grips(grips)
     names = [str(label) for label in recognizer.classes_.tolist()]
-    fingers = {name: positions(name, known[name]) for name in names if name in known}
+    fingers = {name: [round(255 * bend) for bend in known[name]] for name in names if name in known}
     if not fingers:
         raise ParameterError(
             _("None of {names} has a grip: give them finger positions with --grips.").format(

@@ -8,8 +8,7 @@ import pytest
 import ieit
 from ieit import GestureRecognizer, IEIClassifier, IEITreeClassifier
 from ieit.export import to_uno
-from ieit.export.grips import USUAL_GRIPS
-from ieit_hardware import Controller, Grips, LiveRecognizer
+from ieit_hardware import Controller, LiveRecognizer
 from tests.benchmarks import sets
 from tests.export.compiling import section_sizes
 from tests.hardware.emulator import Uno, build_emulator, build_sketch
@@ -140,7 +139,3 @@ def test_a_real_arm_on_another_sitting(emulator, real_data, tmp_path):
 def test_what_does_not_fit_is_refused_with_the_numbers(training, options, reason):
     with pytest.raises(ieit.IEITError, match=reason):
         to_uno(train(**training), **options)
-
-
-def test_the_usual_grips_are_those_of_live_control():
-    assert Grips(USUAL_GRIPS) == Grips()

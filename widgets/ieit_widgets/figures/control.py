@@ -7,8 +7,8 @@ from html import escape
 import numpy as np
 
 from ieit._types import Floats
+from ieit.grips import Grip
 from ieit.i18n import _
-from ieit_hardware.grips import Grip
 from ieit_hardware.motion_test import MotionTest
 from ieit_hardware.prompts import Prompt
 from ieit_widgets.figures.chart import Axis, Chart, Layer, Note, headline, table

@@ -4,9 +4,9 @@ from functools import partial
 
 import ipywidgets
 
+from ieit.grips import RELAXED, grips_file, parse_grips
 from ieit.i18n import _
 from ieit_hardware import Script
-from ieit_hardware.grips import RELAXED, grips_file, parse_grips
 from ieit_widgets.figures.chart import Note
 from ieit_widgets.figures.control import drawn_hand
 from ieit_widgets.live.session import Session
