@@ -1,0 +1,158 @@
+"""Each lab runs unsolved, passes when solved, and says only what is true of the student's data.
+
+``IEIT_ALL_VARIANTS=1`` tries every deal of the recordings instead of three.
+"""
+
+import ast
+import importlib
+
+import numpy as np
+import pytest
+from scipy.signal import welch
+
+import ieit
+from ieit._files import notebooks_folder
+from ieit.signals import describe
+from ieit.study.depth import climb
+from ieit.study.split import Study
+from tests.course.running import LABS, VARIANTS, read, run, solutions, solved
+
+each_lab = pytest.mark.parametrize("path", LABS, ids=lambda path: path.stem)
+TOUR = notebooks_folder() / "labs/tour.ipynb"
+
+
+def exercises(marks):
+    return [mark for name, mark in marks.items() if name.startswith("exercise")]
+
+
+def test_there_are_eight_labs():
+    assert [path.name[:4] for path in LABS] == [f"lab{number}" for number in range(1, 9)]
+
+
+@each_lab
+@pytest.mark.parametrize("variant", [2, 33])
+def test_an_unsolved_lab_runs_to_its_end_and_scores_nothing(path, variant):
+    marks = run(read(path), variant=variant).marks
+    assert exercises(marks) == ["blank"] * 5
+    assert (marks["score"], marks["answered"], marks["variant"]) == (0, 0, str(variant))
+
+
+@each_lab
+def test_the_solutions_run_alone(path):
+    marks = run(solutions(path), variant=6).marks
+    assert (marks["score"], marks["answered"]) == (5, 3)
+
+
+@each_lab
+def test_a_report_prints_every_widget(path, monkeypatch):
+    monkeypatch.setenv("IEIT_BATCH", "1")
+    monkeypatch.setattr("ieit_widgets.course.showing._SCOPE_SECONDS", 0.2)
+    monkeypatch.setattr("ieit_widgets.figures.printing._library_sent", True)
+    ran = run(read(path))
+    printed = [each["text/html"] for each in ran.outputs if "<script>" in each["text/html"]]
+    assert ran.widgets == []
+    assert all("<figure" in html for html in printed)
+    assert sum(html.count('data-figure="') for html in printed) >= 3
+
+
+@each_lab
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_solved_lab_passes_and_its_text_is_true(path, variant):
+    ran = run(solved(path), variant=variant)
+    assert exercises(ran.marks) == ["passed"] * 5, [each["text/plain"] for each in ran.outputs]
+    assert ran.marks["answered"] == 3
+    CLAIMS[ran.names["lab"].number - 1](**ran.names)
+
+
+def of_the_signal(lab, recording, rate, parts, envelopes, **_names):
+    rest, work = parts.values()
+    assert np.abs(rest.mean(axis=0) - work.mean(axis=0)).max() < 0.5
+    assert np.ptp(work.std(axis=0) / rest.std(axis=0)) > 0.2
+    quiet, loud = (welch(each, rate, nperseg=250, axis=0)[1].mean(axis=1) for each in (rest, work))
+    assert quiet.argmax() in (61, 62)
+    assert quiet.max() > 2 * np.median(quiet)
+    assert np.median(loud) > np.median(quiet)
+    quick, slow = (each[500:1000].std() for each in envelopes.values())
+    assert quick > slow
+
+
+def of_bits(X, y, bench, nearest, centers, library, train, test, **_names):
+    assert X.shape == (192, 200)
+    assert np.array_equal(centers, library.centers_)
+    assert np.mean(np.array(train.classes)[nearest] == test.labels) > 0.5
+    narrow, wide = (
+        bench.outcome.tuning.at(d) for d in (1e-6, bench.outcome.tuning.curve.values[-1])
+    )
+    assert narrow.bits.mean() < 0.01
+    assert wide.bits[: len(X)].mean() > 0.99
+
+
+def of_containers(bench, model, criterion, best_radius, **_names):
+    assert [round(criterion(*rates), 2) for rates in [(0.8, 0.2), (0.9, 0.1), (0, 1)]] == [
+        *(0.24, 0.49, 1)
+    ]
+    assert best_radius(np.array([1, 1, 2, 3, 5]), np.array([3, 4, 5, 6, 6]), 6) == 2
+    assert np.array_equal(bench.outcome.rules.containers.radii, model.radii_)
+    assert bench.outcome.tuning.curve.working.any()
+
+
+def of_the_search(A, B, lines, **_names):
+    models = [ieit.IEIClassifier(delta=d).fit(A + B, list("AAABBB")) for d in (0.5, 1, 3, 5)]
+    assert [model.criteria_.tolist() for model in models] == [[0, 0], [1, 1], [1, 0], [0, 0]]
+    steps = np.sign(np.diff(lines["200 candidates"][1]))
+    assert np.count_nonzero(np.diff(steps[steps != 0]) < 0) > 1  # several peaks
+
+
+def of_depth(depth, plain, criterion_gain, criterion, accuracy, criteria, accuracies, **_names):
+    assert len(depth.found.training.curves["rho"].values) == 61
+    assert depth.found.training.rules.criterion >= plain.criteria_.mean()
+    assert criterion_gain >= 0
+    assert criterion == criteria[-1] == pytest.approx(1)
+    assert criteria[0] < 0.5
+    assert max(accuracy, *accuracies) < 0.5
+
+
+def of_trees(lab, names, X, y, **_names):
+    def fitted(group):
+        among = np.isin(y, group)
+        return ieit.IEIClassifier(base_class=group[0]).fit(X[among], y[among])
+
+    pairs = [fitted(names[at : at + 2]) for at in range(4)]
+    assert fitted(names).criteria_.mean() < pairs[0].criteria_.mean()
+    assert max(pair.delta_ for pair in pairs) > 1.1 * min(pair.delta_ for pair in pairs)
+
+
+def of_features(lab, test, **_names):
+    assert len(test) == 160
+    assert describe(test.windows, "raw", test.rate).shape[1] == 1000
+    accuracies = {rung.description: rung.accuracy for rung in climb(Study.of(lab.data, "raw"))}
+    assert accuracies["amplitude"] > accuracies["raw"]
+
+
+def of_the_hand(lab, follow, live, lanes, **_names):
+    decisions = ["rest", "rest", "open", "rest", "fist", "fist", None, "fist"]
+    assert follow(decisions, 3) == [None, *["rest"] * 4, *["fist"] * 3]
+    assert follow(lanes["decisions"], 15) == lanes["vote of 15"]
+    assert "rest" not in live.session.grips
+
+
+CLAIMS = (
+    *(of_the_signal, of_bits, of_containers, of_the_search),
+    *(of_depth, of_trees, of_features, of_the_hand),
+)
+
+
+def test_the_tour_runs(tmp_path):
+    names = run(read(TOUR)).names
+    assert names["search"].score(names["drawer"].windows, names["drawer"].labels) > 0.7
+    assert ieit.load(tmp_path / "tour-model.json").classes_.tolist() == list(names["data"].classes)
+
+
+@pytest.mark.parametrize("path", [*LABS, TOUR], ids=lambda path: path.stem)
+def test_notebooks_import_only_public_names(path):
+    code = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "code")
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("ieit"):
+            # The manual names the live dashboard, which no package exports.
+            public = getattr(importlib.import_module(node.module), "__all__", ["Live"])
+            assert {alias.name for alias in node.names} <= set(public)

@@ -1,0 +1,100 @@
+"""The student's report: the saved notebook, run afresh, as one HTML file that opens offline."""
+
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+
+from ieit._files import atomic_write
+from ieit._types import AnyPath, Progress
+from ieit.errors import Canceled, FileError
+from ieit.i18n import _
+from ieit_widgets.parts.controls import menu, row, set_menu
+from ieit_widgets.parts.panel import Panel
+
+_TIME_LIMIT = 900
+_USUAL_SECONDS = 20
+
+
+def export_report(notebook: AnyPath, progress: Progress | None = None) -> dict[str, Any]:
+    """Run a saved lab from the top, and write its report beside it, with the suffix ``.html``.
+
+    Returns the marks, as the teacher's table will have them, with ``error`` if a cell failed.
+    """
+    from ieit.batch.execution import NOTEBOOK, Task, execute
+    from ieit.batch.notebooks import Notebook
+    from ieit_widgets.course.page import report_page
+
+    path, start, canceled = Path(notebook), time.monotonic(), list[Canceled]()
+
+    def wanted() -> bool:
+        # How far the run has come is not known, so the bar only nears its end.
+        spent = time.monotonic() - start
+        try:
+            if progress:
+                progress(spent / (spent + _USUAL_SECONDS))
+        except Canceled as stop:
+            canceled.append(stop)
+        return not canceled
+
+    source = Notebook.read(path)
+    named = {str(value) for value in (source.defaults or {}).values()}
+    beside = (file for file in path.parent.iterdir() if file.name in named and file.is_file())
+    files = {file.name: file.read_bytes() for file in beside}
+    result = execute(Task(path.stem, source.text, {}, _TIME_LIMIT, files), wanted)
+    if canceled:
+        raise canceled[0]
+    title = ", ".join(filter(None, [path.stem, result.metrics.get("student")]))
+    summary = ""
+    if "variant" in result.metrics:
+        pattern = _("Variant {variant}. Exercises passed: {score}. Questions answered: {answered}.")
+        summary = pattern.format_map(result.metrics)
+    with atomic_write(path.with_suffix(".html")) as file:
+        file.write(report_page(result.files[NOTEBOOK], title, summary, result.error))
+    return result.metrics | {"error": result.error}
+
+
+class ReportButton(Panel):
+    """Exports a notebook of this folder, and says if the saved one is behind the one on screen."""
+
+    def __init__(self, lab: int, marks: Callable[[], dict[str, Any]]) -> None:
+        super().__init__()
+        self._marks, self._folder = marks, Path.cwd()
+        self._notebook = menu(_("Notebook"), {})
+        names = sorted(path.name for path in self._folder.glob("*.ipynb"))
+        # Jupyter names the notebook that started the kernel; it may have been renamed since.
+        started = Path(os.environ.get("JPY_SESSION_NAME", "")).name
+        likely = sorted(names, key=lambda name: (name != started, f"lab{lab}" not in name))
+        if names:
+            set_menu(self._notebook, {name: name for name in names}, likely[0])
+        export = self._button(_("Export the report"), self._export, button_style="primary")
+        self._link = ipywidgets.HBox()
+        self.children = [row(self._notebook, export, self._link, self.job), self.notice]
+
+    def _export(self) -> None:
+        if not self._notebook.value:
+            raise FileError(_("There is no notebook in {folder}.").format(folder=self._folder))
+        path = self._folder / self._notebook.value
+        self.job.run(
+            _("Running the saved notebook from the top"),
+            lambda progress: export_report(path, progress),
+            lambda marks: self._announce(path.with_suffix(".html"), marks),
+        )
+
+    def _announce(self, report: Path, marks: dict[str, Any]) -> None:
+        self._link.children = [self._download(_("Download it"), report.name, report.read_bytes)]
+        doubt = ""
+        if error := marks.pop("error"):
+            doubt = _("A cell failed, and the report ends there: {error}").format(error=error)
+        elif marks != self._marks():
+            doubt = _(
+                "Its name, variant or marks differ from those on this page. Restart the kernel, "
+                "run all cells, save, and export again."
+            )
+        elif not marks["student"]:
+            doubt = _("It has no name on it. Put yours in the first code cell.")
+        written = _("{name} is written, beside the notebook.").format(name=report.name)
+        self.notice.say(f"{written} {doubt}".strip(), "warning" if doubt else "info")

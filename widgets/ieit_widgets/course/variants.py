@@ -1,0 +1,74 @@
+"""The real recordings that a variant gets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from ieit.data.dataset import Dataset
+from ieit.data.public import load_sample
+from ieit.data.recording import Recording
+
+# Each sitting, and another of the same person's.
+_SITTINGS = (("rr_s2", "rr_s1"), ("rr_s1", "rr_s2"), ("mg_s2", "mg_s1"))
+_TRIALS, _WINDOWS_PER_TRIAL = 6, 16
+_HELD_OUT = tuple(combinations(range(_TRIALS), 2))
+_SETTLED_SECONDS = 5  # into a trial
+#: Variants this far apart get the same deal. What the labs say of the data holds for every deal.
+DEALS = len(_SITTINGS) * len(_HELD_OUT)
+
+
+@dataclass(frozen=True)
+class Deal:
+    """A sitting of the sample, two of its trials to hold out, and some windows of each trial."""
+
+    number: int
+
+    @cached_property
+    def data(self) -> Dataset:
+        return self._windows(self._recording)
+
+    @cached_property
+    def other_sitting(self) -> Dataset:
+        return self._windows(load_sample(_SITTINGS[self.number % len(_SITTINGS)][1]))
+
+    @cached_property
+    def movements(self) -> list[str]:
+        """The gestures other than rest, in the deal's own order."""
+        names = sorted(set(self._recording.classes) - {"rest"})
+        return np.random.default_rng(self.number).permutation(names).tolist()
+
+    def spliced(self, gestures: Sequence[str], seconds: float) -> Recording:
+        """Stretches of held-out trials, end to end."""
+        source, pieces = self._recording, []
+        length = round(seconds * source.rate)
+        for place, name in enumerate(gestures):
+            starts = [part.start for part in source.segments() if part.label == name]
+            start = starts[self._held_out[0]] + round(_SETTLED_SECONDS * source.rate)
+            start += length * gestures[:place].count(name)
+            pieces.append(source.samples[start : start + length])
+        labels = np.repeat(gestures, length)
+        return Recording(np.concatenate(pieces), source.rate, labels=labels, name=source.name)
+
+    @cached_property
+    def _recording(self) -> Recording:
+        return load_sample(_SITTINGS[self.number % len(_SITTINGS)][0])
+
+    @property
+    def _held_out(self) -> tuple[int, int]:
+        return _HELD_OUT[self.number // len(_SITTINGS)]
+
+    def _windows(self, recording: Recording) -> Dataset:
+        data = Dataset.from_recordings(recording, window=0.5, step=1, skip=1)
+        data = data[data.trials < _TRIALS]
+        groups, random = data.groups, np.random.default_rng(self.number)
+        kept = [
+            random.choice(np.flatnonzero(groups == group), _WINDOWS_PER_TRIAL, replace=False)
+            for group in np.unique(groups)
+        ]
+        # A split holds out every third trial, so the deal's two are numbered third and sixth.
+        others = [trial for trial in range(_TRIALS) if trial not in self._held_out]
+        order = [*others[:2], self._held_out[0], *others[2:], self._held_out[1]]
+        return replace(data, trials=np.argsort(order)[data.trials])[np.sort(np.concatenate(kept))]
