@@ -346,3 +346,13 @@ def test_any_text_is_read_or_refused_for_a_stated_cause(tmp_path_factory, pieces
     except ieit.IEITError as error:
         outcome = error.__cause__ is None
     assert outcome
+
+
+def test_a_spreadsheets_error_in_the_first_cell_is_no_comment(saved):
+    text = "#DIV/0!,1.5,2.5\n" + table(SIGNAL[:, 0], *SIGNAL.T)
+    assert question(saved(text), 500).line == 1
+
+
+def test_two_bytes_to_a_letter_are_not_taken_for_windows_1251(saved):
+    text = table(*SIGNAL.T, ["砾岿官就"] * 30 + ["кулак"] * 30, header="a,b,label")
+    assert question(saved(text, "gbk"), 500).argument == "encoding"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+|\d+\.)(?:[eE][-+]?\d+)?"
 COMMENT_MARKS = ("#", "%", "//", "```")
+SPREADSHEET_ERROR = re.compile(r"#[A-ZА-ЯІ/0]+[!?]")
 SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 _MISSING = {"", "-", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none"}

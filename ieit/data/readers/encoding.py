@@ -78,14 +78,12 @@ def _code_page(source: Source, line: int) -> str:
     """
     words = set(re.findall(rb"[A-Za-z\x80-\xff]+", _unusual_blocks(source.content)))
     words = {word for word in words if not word.isascii()}
-    lettered = [
-        letters
-        for word in words
-        for letters in re.findall(r"[^\W\d_µ]+", word.decode("cp1251", "replace"))
-        if not letters.isascii()
-    ]
+    runs = [re.findall(r"[^\W\d_µ]+", word.decode("cp1251", "replace")) for word in words]
+    lettered = [letters for run in runs for letters in run if not letters.isascii()]
     cyrillic = sum(len(word) for word in lettered if _CYRILLIC_WORD.fullmatch(word))
-    if cyrillic > 0.7 * sum(map(len, lettered)):
+    # An encoding of two bytes to a letter shows as lone letters with symbols between them.
+    shredded = any(sum(len(letters) == 1 for letters in run) > 2 for run in runs)
+    if cyrillic > 0.7 * sum(map(len, lettered)) and not shredded:
         return "cp1251"
     if not any(_UTF8_LETTER.search(word) or re.search(rb"[\x80-\xff]{3}", word) for word in words):
         return "cp1252"

@@ -67,7 +67,8 @@ def detect(source: Source, text: bytes) -> Layout:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(cells.COMMENT_MARKS)
+    start = line.lstrip(' "')
+    return start.startswith(cells.COMMENT_MARKS) and not cells.SPREADSHEET_ERROR.match(start)
 
 
 def _is_value(cell: str) -> bool:

@@ -4,7 +4,6 @@ NumPy parses a chunk at a time. A chunk that it refuses is cut smaller, and at l
 line by line, which is what finds comments, missing values, and the line of a bad cell.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import count
@@ -20,7 +19,6 @@ from ieit.data.readers.table import Table
 from ieit.i18n import _
 
 _CHUNK_BYTES, _FEW_LINES = 2**18, 16
-_SPREADSHEET_ERROR = re.compile(r"#[A-ZА-ЯІ/0]+[!?]")
 # Decimal commas are read by swapping the two marks, and swapping them back in text cells.
 _SWAP_BYTES, _SWAP = bytes.maketrans(b",.", b".,"), str.maketrans(",.", ".,")
 
@@ -155,7 +153,7 @@ class _Parser:
         if not fits or None in values:
             is_comment = row[0].startswith(
                 cells.COMMENT_MARKS
-            ) and not _SPREADSHEET_ERROR.fullmatch(row[0])
+            ) and not cells.SPREADSHEET_ERROR.fullmatch(row[0])
             if is_comment:
                 self.comments.append((number, self.restore(line)))
             if is_comment or self._is_header(row):
