@@ -60,13 +60,17 @@ class Grips(MutableMapping[str, Grip]):
     def __init__(self, grips: Mapping[str, Iterable[float]] | None = None) -> None:
         if grips is None:
             grips = {name: grip for grip, names in _USUAL.items() for name in names}
-        self._grips = {str(name): as_grip(bends) for name, bends in grips.items()}
+        self._grips: dict[str, Grip] = {}
+        self.update(grips)
 
     def __getitem__(self, gesture: str) -> Grip:
         return self._grips[gesture]
 
     def __setitem__(self, gesture: str, bends: Iterable[float]) -> None:
-        self._grips[str(gesture)] = as_grip(bends)
+        try:
+            self._grips[str(gesture)] = as_grip(bends)
+        except ParameterError as error:
+            raise ParameterError(f"{gesture!r}: {error}") from None
 
     def __delitem__(self, gesture: str) -> None:
         del self._grips[gesture]

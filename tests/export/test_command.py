@@ -50,7 +50,7 @@ def test_an_edited_sketch_is_replaced_only_when_asked():
         ("me.json --out me.json", "Cannot write me.json"),
         ("me.json --vote 3", "--vote needs --uno"),
         ("me.json --uno --name arm", "--name does not go with --uno"),
-        ("me.json --uno --grips me.json", "me.json is not a file of grips"),
+        ("me.json --uno --grips me.json", "me.json: it is not a file of grips"),
         ("me.json --uno --grips absent.json", "Cannot read absent.json"),
         ("me.json --uno --step 0.005", "does not fit an Uno"),
     ],

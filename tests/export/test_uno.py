@@ -131,8 +131,8 @@ def test_a_real_arm_on_another_sitting(emulator, real_data, tmp_path):
         ({"description": "hudgins"}, {}, "description 'amplitude'.*got 'hudgins'"),
         ({}, {"per_count": 1000}, "counts RMS.*--per-count"),
         ({}, {"grips": {"wave": [0] * 5}}, "None of 'fist', 'open', 'rest' has a grip"),
-        ({}, {"grips": {"fist": [0, 1]}}, "'fist' must be five numbers"),
-        ({}, {"grips": {"fist": [2] * 5}}, "'fist' must be a number from 0 to 1"),
+        ({}, {"grips": {"fist": [0, 1]}}, "'fist': A grip is five numbers"),
+        ({}, {"grips": {"fist": [2] * 5}}, "'fist': thumb must be a number from 0 to 1"),
         ({}, {"vote": 0}, "vote must be"),
     ],
 )
