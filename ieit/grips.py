@@ -61,7 +61,8 @@ class Grips(MutableMapping[str, Grip]):
         if grips is None:
             grips = {name: grip for grip, names in _USUAL.items() for name in names}
         self._grips: dict[str, Grip] = {}
-        self.update(grips)
+        for gesture, bends in grips.items():
+            self[gesture] = bends
 
     def __getitem__(self, gesture: str) -> Grip:
         return self._grips[gesture]
