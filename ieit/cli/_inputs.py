@@ -1,5 +1,7 @@
 """What ``train`` and ``exam`` take: files as ``ieit.read`` takes them, or an example's name."""
 
+import io
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -70,6 +72,8 @@ def open_inputs(
 def plain_warnings() -> Iterator[list[str]]:
     """Print each warning once, as a line of its own, and keep them in a list."""
     seen: list[str] = []
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe may lack a gesture's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
 
     def show(message: Warning | str, *_place: Any, **_details: Any) -> None:
         if str(message) not in seen:

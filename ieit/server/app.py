@@ -11,6 +11,7 @@ from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
+import jinja2
 from jupyter_server.utils import url_path_join
 from tornado import web
 from tornado.ioloop import IOLoop, PeriodicCallback
@@ -28,6 +29,10 @@ from ieit.server.messages import WidgetsOnly
 DEFAULT_PORT = 8866
 _LARGEST_REQUEST = 65536  # bytes; uploads go through the kernel's socket
 _FILE_ROUTES = ("/voila/files/", "/voila/tree", "/voila/render/", "/voila/api/contents", "/login")
+
+
+def _plain_error(_template_name: str) -> str:
+    return "{{ status_code }} {{ status_message | e }}"
 
 
 class Server(Voila):
@@ -48,6 +53,8 @@ class Server(Voila):
             settings["kernel_websocket_connection_class"] = WidgetsOnly
         return settings | {
             "caps": caps,
+            # Jupyter's error pages, for scripts and styles, fail to render under Voila.
+            "jinja2_env": jinja2.Environment(loader=jinja2.FunctionLoader(_plain_error)),
             "dashboard_names": self.dashboard_names,
             # A proxy or a network brings host names that are not this computer's own.
             "allow_remote_access": bool(caps) or not is_local,

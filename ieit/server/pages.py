@@ -135,7 +135,7 @@ class Presence(Page):
 
     @web.authenticated
     def get(self, kernel_id: str) -> None:
-        visit = self.kernel_manager.visits.get(kernel_id)
+        visit = self.settings["kernel_manager"].visits.get(kernel_id)
         if visit and visit.active_at and self._asked("touched", ["true"]):
             visit.active_at = time.monotonic()
         self.set_header("Cache-Control", "no-store")

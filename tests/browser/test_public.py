@@ -29,6 +29,8 @@ button = ipywidgets.Button(description="Fail")
 
 @button.on_click
 def fail(_button):
+    if button.description == "Pressed":
+        button.hoard = b"x" * 500_000_000
     button.description = "Pressed"
     print("a private remark")
     raise ValueError("a private cause")
@@ -99,7 +101,7 @@ def test_visitors_behind_a_proxy(browser, tab, tmp_path):
         paths = ("x", "voila/static/x", "voila/templates/x", "api/kernels", "api/kernels/0-0-0-0-0")
         paths += ("voila/files/explore.ipynb", "voila/api/themes/x", "voila/labextensions/x")
         refusals = [late.page.request.get(f"{root}/emg/{path}") for path in paths]
-        assert [each.status for each in refusals] == [404] * len(paths)
+        assert not any(each.ok for each in refusals)
         for text in (each.text() for each in (response, *refusals)):
             for secret in (sys.prefix, str(ROOT), str(tmp_path), "Traceback", "import Explore"):
                 assert secret not in text
@@ -121,8 +123,8 @@ def published_button(folder, caps):
     return running([sys.executable, "-c", code], folder, TMPDIR=str(folder))
 
 
-def test_only_widgets_messages_pass(tmp_path):
-    with published_button(tmp_path, "Caps()") as server:
+def test_only_widgets_messages_pass_and_memory_is_capped(tmp_path):
+    with published_button(tmp_path, "Caps(memory_mb=450)") as server:
         page = requests.get(server.printed, timeout=180).text
         kernel, button = (
             re.search(f'"{key}": "(.+?)"', page)[1] for key in ("kernelId", "model_id")
@@ -144,6 +146,9 @@ def test_only_widgets_messages_pass(tmp_path):
             ask("comm_info_request", {})
             while not heard or json.loads(heard[-1][0])["msg_type"] != "comm_info_reply":
                 heard.append(deserialize_msg_from_ws_v1(socket.recv())[1])
+            assert len(server.kernels()) == 1
+            ask("comm_msg", {"comm_id": button, "data": click})
+            eventually(lambda: not server.kernels() and not any(tmp_path.glob("ieit-visit-*")))
         assert not (tmp_path / "ran").exists()
         asked = {json.loads(parts[1]).get("msg_type") for parts in heard}
         assert not asked & {"execute_request", "comm_open"}

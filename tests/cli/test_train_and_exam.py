@@ -93,6 +93,11 @@ def test_a_mistake_is_named_and_nothing_is_written(command, words):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+def test_a_pipe_that_lacks_the_letters_still_gets_the_figures():
+    result = CliRunner(charset="cp1252").invoke(main, ["train", "lab.csv"], catch_exceptions=False)
+    assert b"Held-out accuracy" in result.stdout_bytes
+
+
 def test_an_example_by_name():
     assert run("train simulated --gestures rest,fist").startswith("Simulated: 144 windows")
     assert "--window is for files" in run("train simulated --window 0.1", 2)

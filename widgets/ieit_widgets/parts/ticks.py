@@ -11,6 +11,7 @@ from ieit_widgets.parts.controls import checkbox
 class Ticks(ipywidgets.HBox):
     """A checkbox for each of ``options``; ``value`` holds the ticked ones."""
 
+    children: Any
     options = traitlets.Tuple()
     value = traitlets.Tuple()
 
