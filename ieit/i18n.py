@@ -1,8 +1,8 @@
 """The interface language."""
 
-import gettext
-import io
+import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,6 +12,7 @@ from pathlib import Path
 LANGUAGES = {"en": "English", "uk": "Українська"}
 _chosen: ContextVar[str] = ContextVar("language", default="")
 _CATALOGS = Path(__file__).with_name("locale")
+_ENTRY = re.compile(r'^msgid "(.+)"\nmsgstr "(.+)"$', re.MULTILINE)
 
 
 def language() -> str:
@@ -31,20 +32,21 @@ def speaking(code: str) -> Iterator[None]:
 
 
 @cache
-def _translations(code: str) -> gettext.NullTranslations:
-    source = _CATALOGS / f"{code}.po"
-    if not source.exists():
-        return gettext.NullTranslations()
-    from babel.messages import mofile, pofile
+def _translations(code: str) -> dict[str, str]:
+    """Read from the .po file itself, so that a checkout needs no build step.
 
-    # Compiled in memory, so that a checkout needs no build step.
-    compiled = io.BytesIO()
-    with source.open("rb") as file:
-        mofile.write_mo(compiled, pofile.read_po(file))
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled)
+    Babel's reader would add over 100 ms to the start of every page.
+    """
+    source = _CATALOGS / f"{code}.po"
+    text = source.read_text(encoding="utf-8") if source.exists() else ""
+    unwrapped = text.replace('"\n"', "")
+    return {_unescaped(old): _unescaped(new) for old, new in _ENTRY.findall(unwrapped)}
+
+
+def _unescaped(text: str) -> str:
+    return str(json.loads(f'"{text}"')) if "\\" in text else text
 
 
 def _(message: str) -> str:
     """``message`` in the interface language."""
-    return _translations(language()).gettext(message)
+    return _translations(language()).get(message, message)
