@@ -52,6 +52,7 @@ def _open_jupyter(folder: Path, port: int | None, *, open_browser: bool) -> None
         "ServerApp.ip": "127.0.0.1",
         "ServerApp.open_browser": open_browser,
         "LabApp.open_browser": open_browser,
+        "LabApp.log_level": "WARN",
         "ServerApp.allow_root": True,  # as in a container; the token still guards it
         "ServerApp.log_level": "WARN",
         "LabApp.news_url": None,

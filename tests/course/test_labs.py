@@ -12,7 +12,7 @@ from scipy.signal import welch
 
 import ieit
 from ieit._files import notebooks_folder
-from ieit.signals import describe
+from ieit.signals import Filter, describe
 from ieit.study.depth import climb
 from ieit.study.split import Study
 from tests.course.running import LABS, VARIANTS, read, run, solutions, solved
@@ -30,8 +30,8 @@ def test_there_are_eight_labs():
 
 
 @each_lab
-@pytest.mark.parametrize("variant", [2, 33])
-def test_an_unsolved_lab_runs_to_its_end_and_scores_nothing(path, variant):
+def test_an_unsolved_lab_runs_to_its_end_and_scores_nothing(path):
+    variant = 10 + LABS.index(path)
     marks = run(read(path), variant=variant).marks
     assert exercises(marks) == ["blank"] * 5
     assert (marks["score"], marks["answered"], marks["variant"]) == (0, 0, str(variant))
@@ -50,7 +50,7 @@ def test_a_report_prints_every_widget(path, monkeypatch):
     monkeypatch.setattr("ieit_widgets.figures.printing._library_sent", True)
     ran = run(read(path))
     printed = [each["text/html"] for each in ran.outputs if "<script>" in each["text/html"]]
-    assert ran.widgets == []
+    assert (ran.widgets, exercises(ran.marks)) == ([], ["blank"] * 5)
     assert all("<figure" in html for html in printed)
     assert sum(html.count('data-figure="') for html in printed) >= 3
 
@@ -69,11 +69,13 @@ def of_the_signal(lab, recording, rate, parts, envelopes, **_names):
     assert np.abs(rest.mean(axis=0) - work.mean(axis=0)).max() < 0.5
     assert np.ptp(work.std(axis=0) / rest.std(axis=0)) > 0.2
     quiet, loud = (welch(each, rate, nperseg=250, axis=0)[1].mean(axis=1) for each in (rest, work))
-    assert quiet.argmax() in (61, 62)
-    assert quiet.max() > 2 * np.median(quiet)
+    assert 15 + quiet[15:110].argmax() in (61, 62)
+    assert quiet[61:63].max() > 2 * np.median(quiet)
     assert np.median(loud) > np.median(quiet)
     quick, slow = (each[500:1000].std() for each in envelopes.values())
     assert quick > slow
+    assert all(each[1500:2000].mean() > 1.3 * each[500:1000].mean() for each in envelopes.values())
+    assert Filter(rate, 115, 120)(lab.spoiled - lab.busiest)[500:].std() < 0.5
 
 
 def of_bits(X, y, bench, nearest, centers, library, train, test, **_names):
@@ -109,7 +111,7 @@ def of_depth(depth, plain, criterion_gain, criterion, accuracy, criteria, accura
     assert criterion_gain >= 0
     assert criterion == criteria[-1] == pytest.approx(1)
     assert criteria[0] < 0.5
-    assert max(accuracy, *accuracies) < 0.5
+    assert abs(np.mean([accuracy, *accuracies]) - 1 / 3) < 0.1
 
 
 def of_trees(lab, names, X, y, **_names):

@@ -37,6 +37,8 @@ def show(*items: ipywidgets.Widget | Chart | Note) -> None:
         for place, item in enumerate(items)
         if isinstance(item, Chart | Note)
     ]
+    if len(drawn) == 1 and isinstance(drawn[0], Chart):
+        drawn = [replace(drawn[0], width=12)]
     if is_printing():
         # Away from the kernel's event loop, a panel does its background work at once.
         with ThreadPoolExecutor(1) as thread:

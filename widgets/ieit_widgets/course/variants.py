@@ -37,8 +37,9 @@ class Deal:
     @cached_property
     def movements(self) -> list[str]:
         """The gestures other than rest, in the deal's own order."""
-        names = sorted(set(self._recording.classes) - {"rest"})
-        return np.random.default_rng(self.number).permutation(names).tolist()
+        # Rock is so weak that one corridor often cannot part it from rest: no first example.
+        names = sorted(set(self._recording.classes) - {"rest", "rock"})
+        return [*np.random.default_rng(self.number).permutation(names).tolist(), "rock"]
 
     def spliced(self, gestures: Sequence[str], seconds: float) -> Recording:
         """Stretches of held-out trials, end to end."""

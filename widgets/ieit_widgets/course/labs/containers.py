@@ -64,9 +64,9 @@ class ContainersLab(Lab):
     def _decide(self, answer: Any) -> None:
         slips: dict[str, Any] = {
             _("A membership of exactly 0 is accepted."): lambda d, r: _decide(d + 1e-9, r),
-            _("The nearest center need not win, and nor need any."): lambda d, r: d.argmin(),
+            _("The nearest center need not win. Divide by the radii."): lambda d, r: d.argmin(),
         }
-        pairs = [([1, 8], [4, 4]), ([3, 4, 9], [4, 8, 5]), ([7, 5], [3, 5]), ([6, 9], [5, 4])]
+        pairs = [([1, 8], [4, 4]), ([3, 4, 9], [4, 8, 5]), ([7, 5], [3, 5]), ([9, 7], [8, 5])]
         cases = [(np.array(distances), np.array(radii)) for distances, radii in pairs]
         hint = _("Give the place of the greatest 1 − distance / radius, or None if it is below 0.")
         expect_function(answer, _decide, cases, hint, slips)

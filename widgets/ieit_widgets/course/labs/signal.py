@@ -33,10 +33,11 @@ class SignalLab(Lab):
     @cached_property
     def spoiled(self) -> Floats:
         """A real channel, with a made-up drift and whistle."""
-        return self._channel + 25 * self._wave(0.4) + 8 * self._wave(self._whistle)
+        return self.busiest + 25 * self._wave(0.4) + 8 * self._wave(self._whistle)
 
     @property
-    def _channel(self) -> Floats:
+    def busiest(self) -> Floats:
+        """The channel that the first movement raises most."""
         return self.recording.samples[:, self._rises().argmax()]
 
     @property
@@ -69,7 +70,7 @@ class SignalLab(Lab):
             _("That is the mean square. Take its root."): np.var,
             _("That is the MAV. Square the swings instead."): lambda x: np.abs(x - x.mean()).mean(),
         }
-        cases = [(np.array(self.samples, dtype=np.float64),), (self._channel,)]
+        cases = [(np.array(self.samples, dtype=np.float64),), (self.busiest,)]
         hint = _("Read the name backward: square the swings, take the mean, then the root.")
         expect_function(answer, np.std, cases, hint, slips)
 
@@ -100,6 +101,6 @@ class SignalLab(Lab):
         hint = _("The whistle gets through. Put the notch on it exactly: it is a whole number.")
         require(kept(self._wave(self._whistle)) < 0.1, hint)
         hint = _("The noise is gone, but so is too much of the muscle. Widen the band.")
-        require(kept(self._channel) >= 0.85, hint)
+        require(kept(Filter(rate, high=None)(self.busiest)) >= 0.85, hint)
 
     exercises = (_mav, _rms, _busiest_channel, _whistle_frequency, _filter)

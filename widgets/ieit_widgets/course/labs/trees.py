@@ -39,7 +39,7 @@ class TreesLab(Lab):
     def poor_tree(self) -> ClassTree:
         """The worst of a few trees of the five gestures, drawn by lot."""
         random = np.random.default_rng(self._deal.number)
-        drawn = [decursive(random.permutation(self.data.classes).tolist()) for _n in range(6)]
+        drawn = [decursive(random.permutation(self.data.classes).tolist()) for _n in range(12)]
         return min(drawn, key=self._criterion)
 
     @cached_property

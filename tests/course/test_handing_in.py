@@ -1,0 +1,118 @@
+"""From ``ieit lab`` to the teacher's table."""
+
+import csv
+import shutil
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from click.testing import CliRunner
+
+import ieit
+from ieit.cli import main
+from ieit.cli.lab import copy_labs
+from ieit.data import export
+from ieit_widgets.course import export_report
+from ieit_widgets.course.report import ReportButton
+from tests.course.running import LABS, TEACHER, read, solved
+
+
+def test_students_get_the_labs_and_keep_their_work(tmp_path):
+    folder = tmp_path / "мої labs" / "new"
+    assert copy_labs(folder) == (9, 0)
+    assert {path.name for path in folder.iterdir()} == {"tour.ipynb", *(lab.name for lab in LABS)}
+
+    (folder / LABS[0].name).write_text("my work", encoding="utf-8")
+    (folder / LABS[1].name).unlink()
+    assert copy_labs(folder) == (1, 8)
+    assert (folder / LABS[0].name).read_text(encoding="utf-8") == "my work"
+    assert (folder / LABS[1].name).read_bytes() == LABS[1].read_bytes()
+
+
+def test_a_folder_that_cannot_be_made_is_named(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(ieit.IEITError, match=r"Cannot write .*labs"):
+        copy_labs(tmp_path / "file" / "labs")
+
+
+def test_a_port_in_use_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        command = [sys.executable, "-m", "ieit", "lab", "--no-browser", f"--port={port}"]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 1
+    assert f"Port {port} is in use" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def signed(notebook, student, variant, more=""):
+    (cell,) = (cell for cell in notebook.cells if cell.id == "parameters")
+    cell.source = f"student = {student!r}\nvariant = {variant}\n{more}"
+    return notebook
+
+
+def test_a_folder_of_submissions_becomes_a_table():
+    broken = signed(solved(LABS[1]), "Taras", 12)
+    next(cell for cell in broken.cells if cell.id == "exercise-3").source = "1 / 0"
+    Path("class/olena").mkdir(parents=True)
+    nbformat.write(signed(solved(LABS[1]), "Олена", 5), "class/olena/lab2-bits.ipynb")
+    nbformat.write(broken, "class/taras.ipynb")
+    Path("class/damaged.ipynb").write_text("{", encoding="utf-8")
+    shutil.copy(TEACHER / "grade.toml", "class")
+
+    done = CliRunner().invoke(main, ["batch", "class/grade.toml", "--out", "class/marks"])
+    assert done.exit_code == 3, done.output
+    with Path("class/marks/summary.csv").open(encoding="utf-8-sig", newline="") as file:
+        damaged, olena, taras = csv.DictReader(file)
+    columns = ("status", "student", "variant", "score", "exercise 3", "answered")
+    assert [olena[name] for name in columns] == ["done", "Олена", "5", "5", "passed", "3"]
+    assert [taras[name] for name in columns] == ["failed", "Taras", "12", "2", "blank", "0"]
+    assert "ZeroDivisionError" in taras["error"]
+    assert "cannot be read as a notebook" in damaged["error"]
+
+
+def test_a_report_holds_the_students_own_recording():
+    recording = ieit.SimulatedArm().record(["rest", "hook"], repetitions=3, seconds=1)
+    export(recording, "mine.csv")
+    nbformat.write(signed(read(LABS[7]), "Ann", 3, "my_recording = 'mine.csv'"), "lab.ipynb")
+    marks = export_report("lab.ipynb")
+    assert (marks["error"], marks["student"], marks["score"]) == ("", "Ann", 0)
+    page = Path("lab.html").read_text(encoding="utf-8")
+    assert "<title>lab, Ann</title>" in page
+    assert "2 gestures" in page
+    assert 'data-name="traces"' in page
+
+
+def test_a_canceled_export_leaves_the_last_report():
+    def cancel(_share):
+        raise ieit.Canceled
+
+    shutil.copy(LABS[0], "lab.ipynb")
+    Path("lab.html").write_text("the last one", encoding="utf-8")
+    with pytest.raises(ieit.Canceled):
+        export_report("lab.ipynb", cancel)
+    assert Path("lab.html").read_text(encoding="utf-8") == "the last one"
+
+
+@pytest.mark.parametrize(
+    ("saved", "warning"),
+    [
+        ({"score": 1, "error": ""}, "differ from those on this page"),
+        ({"score": 2, "error": "NameError: x"}, "the report ends there: NameError"),
+        ({"score": 2, "error": ""}, "no name on it"),
+    ],
+)
+def test_the_button_warns_of_a_report_that_is_not_what_the_student_sees(
+    saved, warning, monkeypatch
+):
+    for name in ("a.ipynb", "lab3-mine.ipynb"):
+        Path(name).touch()
+    marks = {"student": ""} | saved
+    monkeypatch.setattr("ieit_widgets.course.report.export_report", lambda *_arguments: marks)
+    button = ReportButton(3, lambda: {"student": "", "score": 2})
+    button.children[0].children[1].click()
+    assert button.notice.text.startswith("lab3-mine.html is written")
+    assert warning in button.notice.text
