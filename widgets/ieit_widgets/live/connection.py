@@ -68,8 +68,11 @@ class Connection(Step):
         self._names = {"simulated": _("Simulated arm")}
         if not is_published():
             self._names["serial"] = _("A board on a serial port")
+        titles = {
+            f"sample {name}": _("sample {name}").format(name=name) for name in SAMPLE_SITTINGS
+        }
         for name in self._replays:
-            self._names[f"replay/{name}"] = _("Replay: {name}").format(name=name)
+            self._names[f"replay/{name}"] = _("Replay: {name}").format(name=titles.get(name, name))
 
     def _choose(self, key: str) -> None:
         if key == "serial":
