@@ -24,7 +24,9 @@ def _files(pattern):
 
 @cache
 def modules():
-    return {path: ast.parse(path.read_text(encoding="utf-8")) for path in _files("*.py")}
+    """The syntax tree of each module that uses ``ieit.i18n``."""
+    texts = {path: path.read_text(encoding="utf-8") for path in _files("*.py")}
+    return {path: ast.parse(text) for path, text in texts.items() if "i18n" in text}
 
 
 def is_gettext(node):
