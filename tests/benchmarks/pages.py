@@ -97,6 +97,7 @@ def moves(browser, server, page, watch):
     tab, times = Tab(browser), []
     tab.page.goto(server.address(page))
     tab.page.get_by_role("slider").first.focus()
+    tab.page.wait_for_function(CHARTS_DRAWN, arg=3 * (watch is WATCH_CHARTS))
     tab.page.wait_for_timeout(3000)
     for move in range(MOVES):
         tab.page.evaluate(watch)

@@ -49,6 +49,13 @@ def test_it_shows_what_the_classifier_would_learn(data, description):
     assert np.array_equal(loads(dumps(bench.model)).predict(test.windows), model.predict(held_out))
 
 
+def test_ready_made_features_are_taken_as_they_are(bench, data):
+    bench.data = Dataset(data.windows.std(axis=2)[:, np.newaxis], data.labels, rate=1)
+    assert (bench.description, bench.outcome.study.rows.shape[1]) == ("unchanged", 4)
+    bench.data = data
+    assert bench.description == "envelope"
+
+
 def test_the_curves_agree_with_the_slider(bench):
     tuning = bench.outcome.tuning
     for step in (3, 60, 199):

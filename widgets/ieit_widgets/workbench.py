@@ -9,7 +9,7 @@ import traitlets
 from ieit._checks import check_count, check_number, check_option, check_shapes
 from ieit.core.settings import Settings
 from ieit.data.dataset import Dataset
-from ieit.data.realizations import as_dataset
+from ieit.data.realizations import as_dataset, is_timeless
 from ieit.data.recording import Recording
 from ieit.errors import DataError
 from ieit.examples import example
@@ -116,8 +116,9 @@ class Workbench(traitlets.HasTraits):
             data = changes["data"] = _as_data(changes["data"])
             if isinstance(data, Study):
                 changes = changes | {"description": data.description}
-            elif not self.description:
-                changes = {"description": "envelope"} | changes
+            elif not self.description or is_timeless(data) != is_timeless(self.outcome.study.data):
+                suited = "unchanged" if is_timeless(data) else "envelope"
+                changes = {"description": suited} | changes
             changes = {"gestures": None} | changes
         if "description" in changes:
             check_option("description", changes["description"], PRESETS)

@@ -6,14 +6,12 @@ from typing import Any
 
 import ipywidgets
 
-from ieit.data.realizations import is_timeless
 from ieit.i18n import LANGUAGES, _
 from ieit_widgets.data_chooser import DataChooser, data_summary, description_menu
 from ieit_widgets.parts.address import Address, requested
 from ieit_widgets.parts.controls import row
 from ieit_widgets.parts.panel import BenchPanel
 from ieit_widgets.parts.ticks import Ticks
-from ieit_widgets.workbench import Workbench
 
 
 def speak_as_requested() -> None:
@@ -41,12 +39,10 @@ class Tabs(ipywidgets.Tab):
 class BenchPage(BenchPanel):
     """A dashboard on one workbench, under a bar that chooses its data and gestures."""
 
-    def __init__(self, **traits: Any) -> None:
+    def __init__(self) -> None:
         speak_as_requested()
         self.chooser = DataChooser(model=self._model)
-        data = self.chooser.data
-        suited = {"description": "unchanged"} if is_timeless(data) else {}
-        super().__init__(Workbench(data, **suited | traits))
+        super().__init__(self.chooser.data)
         self.chooser.observe(self._take_data, "data")
         self._description = self._setting("description", description_menu())
         self._gestures = self._setting("gestures", Ticks())
@@ -59,13 +55,8 @@ class BenchPage(BenchPanel):
         return self.workbench.model
 
     def _take_data(self, change: Any) -> None:
-        bench, timeless = self.workbench, is_timeless(change.new)
-        if change.new is bench.data:
-            return
-        if timeless == is_timeless(bench.data):
-            bench.update(data=change.new)
-        else:
-            bench.update(data=change.new, description="unchanged" if timeless else "envelope")
+        if change.new is not self.workbench.data:
+            self.workbench.data = change.new
 
     def _lay_out(self, content: ipywidgets.Widget) -> None:
         chooser, label = self.chooser, ipywidgets.Label(_("Gestures"))
