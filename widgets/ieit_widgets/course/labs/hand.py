@@ -31,7 +31,7 @@ class HandLab(Lab):
     def shaky(self) -> list[str | None]:
         """Rest with bursts of a false open, and then a true fist."""
         random = self._random(3)
-        bursts = random.permutation([1, 2, random.integers(3, 9)])
+        bursts = random.permutation([1, 2, int(random.integers(3, 9))])
         resting = [name for burst in bursts for name in ["rest"] * 20 + ["open"] * burst]
         return [*resting, *["rest"] * 20, *["fist"] * 30]
 
