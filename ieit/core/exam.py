@@ -83,12 +83,17 @@ def examine(
                 rows=len(answers), labels=len(rows)
             )
         )
-    count = len(names)
+    return tally(names, rows, answers, accepted)
 
-    def tally(columns: Ints, width: int) -> Ints:
-        return np.bincount(rows * width + columns, minlength=count * width).reshape(count, width)
 
-    return Exam(names, tally(np.where(accepted, answers, count), count + 1), tally(answers, count))
+def tally(classes: Labels, truth: Ints, named: Ints, accepted: ArrayLike) -> Exam:
+    """:func:`examine`, from indices into ``classes``."""
+    count = len(classes)
+
+    def table(columns: Ints, width: int) -> Ints:
+        return np.bincount(truth * width + columns, minlength=count * width).reshape(count, width)
+
+    return Exam(classes, table(np.where(accepted, named, count), count + 1), table(named, count))
 
 
 def _indices(classes: Labels, labels: ArrayLike) -> Ints:

@@ -24,7 +24,7 @@ from ieit.errors import IEITError
 from ieit.i18n import _
 from ieit.server import pages
 from ieit.server.kernels import Kernels
-from ieit.server.messages import WidgetsOnly
+from ieit.server.messages import Prompt, WidgetsOnly
 
 DEFAULT_PORT = 8866
 _LARGEST_REQUEST = 65536  # bytes; uploads go through the kernel's socket
@@ -49,9 +49,9 @@ class Server(Voila):
         # Only this Python is sure to have ieit, whatever kernels the user has registered.
         self.kernel_spec_manager.kernel_dirs = []
         is_local = ipaddress.ip_address(self.ip).is_loopback and self.base_url == "/"
-        if caps := self.kernel_manager.caps:
-            settings["kernel_websocket_connection_class"] = WidgetsOnly
+        caps = self.kernel_manager.caps
         return settings | {
+            "kernel_websocket_connection_class": WidgetsOnly if caps else Prompt,
             "caps": caps,
             # Jupyter's error pages, for scripts and styles, fail to render under Voila.
             "jinja2_env": jinja2.Environment(loader=jinja2.FunctionLoader(_plain_error)),

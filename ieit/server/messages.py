@@ -1,4 +1,4 @@
-"""What may pass between a stranger's page and its kernel: the widgets' messages, and no others."""
+"""What passes between a page and its kernel."""
 
 from typing import Any
 
@@ -13,7 +13,16 @@ _TO_PAGE = {"comm_open", "comm_msg", "comm_close", "comm_info_reply", "kernel_in
 _PROTOCOL = "v1.kernel.websocket.jupyter.org"
 
 
-class WidgetsOnly(ZMQChannelsWebsocketConnection):
+class Prompt(ZMQChannelsWebsocketConnection):
+    def connect(self) -> Any:
+        # A move is answered by several small messages; TCP would hold the later ones for 40 ms.
+        self.websocket_handler.set_nodelay(True)
+        return super().connect()
+
+
+class WidgetsOnly(Prompt):
+    """For a stranger's page: the widgets' messages pass, and no others."""
+
     def handle_incoming_message(self, incoming_msg: Any) -> None:
         if self.subprotocol != _PROTOCOL:  # every page of ours speaks it
             self.websocket_handler.close()

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ieit._types import Floats, Ints, Labels
-from ieit.core.exam import Exam, examine
+from ieit.core.exam import Exam, tally
 from ieit.core.matrix import TrainingMatrix
 from ieit.core.rules import Rules, Verdict
 from ieit.data.dataset import Dataset
@@ -92,9 +92,7 @@ class Study:
 
     def exam(self, verdict: Verdict, threshold: float) -> Exam:
         """Mark a verdict on the held-out rows."""
-        places = np.arange(len(self.classes))
-        exam = examine(places, self.test_codes, verdict.named, verdict.accepted(threshold))
-        return replace(exam, classes=self.classes)
+        return tally(self.classes, self.test_codes, verdict.named, verdict.accepted(threshold))
 
     def accuracy(self, rules: Rules | TreeRules) -> float:
         """The share of the held-out rows that ``rules`` name correctly."""

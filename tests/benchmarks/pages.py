@@ -16,7 +16,7 @@ from tests.benchmarks.sets import uci
 from tests.browser.driving import Tab, chromium, eventually, serve_folder, write_notebook
 from tests.tools import need_browser
 
-MOVES, LOADS = 60, 7
+MOVES, LOADS = 100, 7
 
 LABEL_PAGE = """
 import ipywidgets

@@ -107,7 +107,8 @@ class Workbench(traitlets.HasTraits):
             values["gestures"] = tuple(outcome.study.classes.tolist())
             with self.hold_trait_notifications():
                 for name, value in (values | {"outcome": outcome}).items():
-                    self.set_trait(name, value)
+                    if value is not getattr(self, name):
+                        self.set_trait(name, value)
             self.set_trait("revision", self.revision + 1)
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:

@@ -42,9 +42,7 @@ def exam_rates(exam: Exam, hues: Sequence[int] | None = None) -> Note:
     return Note(
         "rates",
         _("Rates"),
-        _(
-            "D1 counts a class's own rows answered with it, and β the other classes' rows."
-        ),
+        _("D1 counts a class's own rows answered with it, and β the other classes' rows."),
         headline(figures)
         + table([_("Class"), "D1", "D2", "α", "β", "Pt"], rows, _colors(exam, hues)),
     )

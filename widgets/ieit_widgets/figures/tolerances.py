@@ -15,8 +15,8 @@ from ieit_widgets.figures.theme import CLEAR, CORRIDOR, INK, class_colors
 from ieit_widgets.figures.words import percent
 
 _MOST_FEATURES = 200
-_MOST_BITS = 480
-_MOST_ROWS = 120
+_MOST_BITS = 400
+_MOST_ROWS = 100
 _MOST_LINES = 12
 
 

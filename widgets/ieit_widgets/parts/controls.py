@@ -15,7 +15,7 @@ class Slider(anywidget.AnyWidget):
 
     _esm = asset("slider.js")
     description = traitlets.Unicode().tag(sync=True)
-    value = traitlets.CFloat().tag(sync=True)
+    value = traitlets.CFloat().tag(sync=True, echo_update=False)
     min = traitlets.CFloat().tag(sync=True)
     max = traitlets.CFloat(1).tag(sync=True)
     step = traitlets.CFloat(0.01).tag(sync=True)

@@ -45,6 +45,10 @@ function decodeColumn(Bokeh, key, column, buffers) {
   return [ndarray(bytes, { dtype: "uint8", shape: column.shape })];
 }
 
+function textNodes(parent) {
+  return [...parent.childNodes].flatMap((node) => (node instanceof Text ? node : textNodes(node)));
+}
+
 /** One chart or note, with its caption. */
 class Tile {
   constructor(name) {
@@ -63,6 +67,13 @@ class Tile {
     const themed = patch.figure.replaceAll(`"${ink}"`, `"${getComputedStyle(this.body).color}"`);
     this.views = await Bokeh.embed.embed_item(JSON.parse(themed), this.body);
     [this.plot] = this.views.roots;
+    // Bokeh measures its axes before each paint, which costs twice what the paint does.
+    const repaint = this.plot.repaint;
+    this.plot.repaint = () => {
+      const [plot, axesStand] = [this.plot, this.axesStand];
+      this.axesStand = false;
+      if (plot) axesStand ? plot.paint() : repaint.call(plot);
+    };
     this.sources = new Map(this.plot.model.renderers.map((r) => [r.data_source.name, r.data_source]));
     for (const source of this.sources.values()) {
       const { selected } = source;
@@ -75,7 +86,20 @@ class Tile {
     }
   }
 
+  /** Where only the words change, keep the elements: styling new ones is slow. */
+  write(html) {
+    const markup = html.replace(/>[^<]+/g, ">…");
+    if (markup === this.markup) {
+      const fresh = textNodes(Object.assign(document.createElement("template"), { innerHTML: html }).content);
+      textNodes(this.body).forEach((node, i) => node.data !== fresh[i].data && (node.data = fresh[i].data));
+    } else {
+      this.body.innerHTML = html;
+    }
+    this.markup = html.startsWith("<") ? markup : null;
+  }
+
   update(Bokeh, patch, buffers) {
+    this.axesStand = !Object.keys(patch.ranges).length && Object.keys(patch.layers).length > 0;
     for (const [name, [start, end]] of Object.entries(patch.ranges)) {
       this.plot.model[name].setv({ start, end });
     }
@@ -105,12 +129,13 @@ function render({ model, el }) {
   // Never awaited by render: the widget manager must not wait for the kernel.
   let queue = loadBokeh(model).then((loaded) => (Bokeh = loaded));
 
-  const acknowledge = () =>
-    requestAnimationFrame(() => {
-      if (!visible || !alive) return;
-      grid.dataset.frame = applied;
-      model.send({ kind: "drawn", number: applied });
-    });
+  const report = () => {
+    if (!visible || !alive) return;
+    grid.dataset.frame = applied;
+    model.send({ kind: "drawn", number: applied });
+  };
+  // After the next paint, not just before it.
+  const acknowledge = () => requestAnimationFrame(() => setTimeout(report));
   const greet = () => {
     greeted = true;
     model.send({ kind: "hello" });
@@ -132,13 +157,13 @@ function render({ model, el }) {
       if (grid.children[place] !== tile.element) grid.insertBefore(tile.element, grid.children[place]);
       tile.element.style.setProperty("--span", patch.width);
       if (patch.caption) tile.caption.innerHTML = patch.caption;
-      if (patch.html !== undefined) tile.body.innerHTML = patch.html;
     });
     const onPick = (id) => model.send({ kind: "pick", id });
     for (const patch of frame.items) {
       const tile = tiles.get(patch.name);
       if (patch.figure) await tile.embed(Bokeh, patch, frame.ink, onPick);
       else if (patch.layers) tile.update(Bokeh, patch, buffers);
+      else if (patch.html !== undefined) tile.write(patch.html);
     }
     applied = frame.number;
     acknowledge();

@@ -9,12 +9,16 @@ function render({ model, el }) {
   input.type = "range";
   let held = false;
 
-  const show = () => {
+  const digits = readout.appendChild(new Text());
+  const showValue = () => {
     const value = model.get("value");
+    if (!held && input.valueAsNumber !== value) input.value = value;
+    digits.data = Number.isInteger(value) ? value : Number(value.toPrecision(3));
+  };
+  const show = () => {
     name.textContent = input.ariaLabel = model.get("description");
     for (const key of ["min", "max", "step"]) input[key] = model.get(key);
-    if (!held) input.value = value;
-    readout.textContent = Number.isInteger(value) ? value : Number(value.toPrecision(3));
+    showValue();
   };
   input.addEventListener("pointerdown", () => (held = true));
   for (const type of ["pointerup", "pointercancel"]) input.addEventListener(type, () => (held = false));
@@ -22,7 +26,8 @@ function render({ model, el }) {
     model.set("value", input.valueAsNumber);
     model.save_changes();
   });
-  for (const key of ["value", "min", "max", "step", "description"]) model.on(`change:${key}`, show);
+  model.on("change:value", showValue);
+  for (const key of ["min", "max", "step", "description"]) model.on(`change:${key}`, show);
   show();
 }
 
