@@ -84,6 +84,7 @@ def main(arguments: list[str]) -> int:
 
     if testing:
         os.chdir(ROOT)
+        os.environ.setdefault("OMP_NUM_THREADS", "1")  # the test workers already fill the cores
     if os.name != "nt":
         os.execv(PYTHON, [str(PYTHON), "-m", *command])
     # Windows has no exec. Ctrl-C reaches the child too, which is left to end in its own time.

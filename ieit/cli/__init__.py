@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import sys
 from typing import Any
 
 import click
@@ -33,3 +34,5 @@ class _LazyCommands(Commands):
 @click.version_option(package_name="ieit")
 def main() -> None:
     """Recognize hand gestures from EMG by the information-extreme method."""
+    # Jupyter's schema checker would spend two seconds on a grammar that no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
