@@ -90,11 +90,10 @@ def train(
 def _untrained(
     data: "Dataset", method: str, description: str | None, parameters: dict[str, Any]
 ) -> "GestureRecognizer":
-    from ieit.data.realizations import is_timeless
     from ieit.evaluation import make_method
 
-    if description or is_timeless(data):
-        parameters = {"description": description or "unchanged"} | parameters
+    if description:
+        parameters = {"description": description} | parameters
     if parameters.get("base_class") is not None:  # gestures are text, even those named 1 and 2
         base = parameters["base_class"]
         parameters = parameters | {

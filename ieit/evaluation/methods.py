@@ -81,6 +81,7 @@ def make_method(name: str, rate: float, /, **parameters: Any) -> Any:
     """An untrained estimator of raw windows, by its name in ``METHODS``.
 
     The parameters of an IEI classifier go by their own names, such as ``rho`` or ``routing``.
+    A rate of 1 marks images and ready-made features, which are taken unchanged.
 
     >>> make_method("knn", 200, neighbors=3)
     KNN(neighbors=3, rate=200)
@@ -90,6 +91,8 @@ def make_method(name: str, rate: float, /, **parameters: Any) -> Any:
         raise missing_extra("torch", "deep")
     model = METHODS[name]._build(rate)
     paths = _paths(model)
+    if rate == 1 and "description" in paths:
+        parameters = {"description": "unchanged"} | parameters
     if unknown := [key for key in parameters if key not in paths]:
         raise ParameterError(
             _("The method {name} has no parameter {unknown!r}. It has: {allowed}.").format(

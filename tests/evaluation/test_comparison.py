@@ -165,6 +165,14 @@ def test_every_named_method_can_be_compared(data, name):
     assert np.isfinite(result.refusal.thresholds).all()
 
 
+def test_ready_made_features_are_compared_unchanged():
+    labels = np.repeat(["a", "b"], 12)
+    rows = np.random.default_rng(0).normal(size=(24, 1, 20))
+    rows[labels == "b"] += 5  # an offset, which every description of a signal would remove
+    results = compare(Dataset(rows, labels, rate=1), ["recognizer", "lda"])
+    assert [each.accuracy for each in results] == [1, 1]
+
+
 def test_parameters_go_by_their_plain_names():
     model = make_method("papers", 500, rho=0.7, description="envelope")
     assert (model.rate, model.description, model.classifier.rho) == (500, "envelope", 0.7)
