@@ -10,23 +10,27 @@ from contextvars import ContextVar
 
 from ieit.errors import IEITWarning
 
-_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+# Callbacks inherit the context that they were scheduled in, and may outlive its block. So it
+# holds a list of one collection, which the block empties on leaving.
+_open: ContextVar[list[list[str]] | None] = ContextVar("warnings", default=None)
 
 
 def warn(message: str, stacklevel: int = 1) -> None:
     """Issue an :class:`IEITWarning`, unless it is being collected."""
-    if (messages := _collected.get()) is None:
-        warnings.warn(message, IEITWarning, stacklevel=stacklevel + 1)
-    else:
-        messages.append(message)
+    match _open.get():
+        case [messages]:
+            messages.append(message)
+        case _:
+            warnings.warn(message, IEITWarning, stacklevel=stacklevel + 1)
 
 
 @contextmanager
 def collecting() -> Iterator[list[str]]:
     """Gather what this thread passes to :func:`warn`, instead of showing it."""
     messages: list[str] = []
-    token = _collected.set(messages)
+    token = _open.set(held := [messages])
     try:
         yield messages
     finally:
-        _collected.reset(token)
+        held.clear()
+        _open.reset(token)

@@ -1,7 +1,6 @@
 """Opening people's own files."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -9,12 +8,13 @@ from typing import Any
 
 from ieit._checks import check_option
 from ieit._types import AnyPath, Progress
+from ieit._warnings import warn
 from ieit.data.readers import files
 from ieit.data.readers.collection import read_collection
 from ieit.data.readers.formats import read_source
 from ieit.data.readers.source import AmbiguousFileError, Column, OptionalColumn, Options, Source
 from ieit.data.recording import Recording
-from ieit.errors import IEITWarning, ParameterError
+from ieit.errors import ParameterError
 from ieit.i18n import _
 
 
@@ -110,7 +110,7 @@ def read(
     if seen.missing_rate:
         raise seen.missing_rate
     for note in seen.notes:
-        warnings.warn(note, IEITWarning, stacklevel=2)
+        warn(note, stacklevel=2)
     return seen.recording
 
 

@@ -1,6 +1,5 @@
 """What all labs have: a variant, marks, written answers, and handing in."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from html import escape
@@ -11,9 +10,10 @@ from IPython.display import publish_display_data
 
 from ieit._checks import check_count, check_option
 from ieit._types import Floats
+from ieit._warnings import collecting
 from ieit.batch.toolkit import METRICS_TYPE
 from ieit.data.dataset import Dataset
-from ieit.errors import IEITWarning, ParameterError
+from ieit.errors import ParameterError
 from ieit.i18n import _
 from ieit.signals.descriptions import describe
 from ieit_widgets.course import charts
@@ -66,7 +66,7 @@ class Lab:
         try:
             if is_blank(answer):
                 raise Blank
-            with warnings.catch_warnings(action="ignore", category=IEITWarning):
+            with collecting():
                 self.exercises[exercise - 1](self, answer)
         except Blank:
             mark, text = "blank", _("Put your answer in place of the three dots.")

@@ -1,7 +1,6 @@
 """From a labeled recording to a recognizer."""
 
 import copy
-import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 import ieit
 from ieit._progress import stages
 from ieit._types import Progress
+from ieit._warnings import collecting
 from ieit.data.dataset import Dataset
 from ieit.data.recording import Recording
 from ieit.errors import DataError
@@ -34,15 +34,14 @@ def train(recording: Recording, progress: Progress | None = None) -> Lesson:
     data = Dataset.from_recordings(recording, step=_STEP_SECONDS)
     model, exam = ieit.GestureRecognizer(rate=data.rate), None
     examining, learning = stages(progress, [2, 3])
-    with warnings.catch_warnings(record=True, action="always", category=ieit.IEITWarning) as caught:
+    with collecting() as caught:
         if all(len(np.unique(data.trials[data.labels == name])) > 1 for name in data.classes):
             known, held_out = data.split()
             model.fit(known.windows, known.labels, progress=examining)
             exam = model.examine(held_out.windows, held_out.labels)
             caught.clear()
         model.fit(data.windows, data.labels, progress=learning)
-    texts = (str(each.message) for each in caught if each.category is ieit.IEITWarning)
-    return Lesson(model, exam, recording, tuple(dict.fromkeys(texts)))
+    return Lesson(model, exam, recording, tuple(dict.fromkeys(caught)))
 
 
 def recalibrate(model: "ieit.GestureRecognizer", recording: Recording) -> Lesson:

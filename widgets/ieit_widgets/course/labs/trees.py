@@ -1,13 +1,12 @@
 """Lab 6: class trees."""
 
-import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ieit.errors import IEITWarning
+from ieit._warnings import collecting
 from ieit.estimators.tree import IEITreeClassifier
 from ieit.i18n import _
 from ieit.trees.builders import decursive, dichotomous, variational_series
@@ -47,7 +46,7 @@ class TreesLab(Lab):
         return described(self.data, "envelope")[:2]
 
     def _criterion(self, tree: ClassTree) -> float:
-        with warnings.catch_warnings(action="ignore", category=IEITWarning):
+        with collecting():
             return float(IEITreeClassifier(tree).fit(*self._matrix).criteria_.mean())
 
     def _series_by_hand(self, answer: Any) -> None:
