@@ -106,7 +106,18 @@ def test_going_deeper_and_the_ladder(tab, voila, bench):
     tab.screenshot("explore-recognizer-dark")
 
 
+STALL_THE_NEXT_WIDGET = """{
+    const create = URL.createObjectURL;
+    URL.createObjectURL = (module) => {
+        URL.createObjectURL = create;
+        for (const end = Date.now() + 2500; Date.now() < end; );
+        return create(module);
+    };
+}"""
+
+
 def test_a_refused_choice_leaves_the_last_good_result(tab, voila, bench):
+    tab.page.add_init_script(STALL_THE_NEXT_WIDGET)  # anywidget's error would fail the tab
     tab.page.goto(voila.address("explore", "gestures=ok|rest&rho=__import__"))
     expect(tab.page.get_by_role("alert")).to_contain_text("rho=__import__, which is not offered")
     tab.page.get_by_label("rest").click()
@@ -132,6 +143,7 @@ def test_linked_widgets_in_jupyterlab(tab, lab, bench):
         "display(ToleranceSlider(bench), ContainerVisualizer(bench))",
         "print(f'{bench.delta:.6f} {bench.realization}')",
         "bench.delta = 1.2345",
+        "ExamView(bench)",
     )
     tab.open_notebook(lab, "linked.ipynb")
     drag_delta_and_check(tab, bench)
@@ -146,3 +158,7 @@ def test_linked_widgets_in_jupyterlab(tab, lab, bench):
     tab.run_cell(2)
     tab.tile("delta").scroll_into_view_if_needed()
     eventually(lambda: tab.drawn("delta", "now", "x")[0] == 1.2345)
+
+    tab.page.evaluate(f"() => {STALL_THE_NEXT_WIDGET}")
+    tab.run_cell(3)
+    expect(tab.tile("confusion")).to_be_visible()

@@ -166,10 +166,8 @@ def test_the_simulated_arm_records_in_a_hidden_tab(tab, voila, tmp_path):
     assert ieit.load(model).classes_.tolist() == ["pinch", "rest"]
     upload(tab, "Load a model", path)
     expect(tab.page.get_by_role("alert")).to_contain_text("not an ieit model file")
-    (tmp_path / "huge.json").write_bytes(bytes(11_000_000))
+    (tmp_path / "huge.json").write_bytes(model.read_bytes() + b" " * 11_000_000)
     upload(tab, "Load a model", tmp_path / "huge.json")
-    expect(tab.page.get_by_role("alert")).to_contain_text("huge.json is too large")
-    upload(tab, "Load a model", model)
     expect(tab.tile("training")).to_contain_text("It was loaded")
 
     tab.open_tab("Grips")

@@ -19,7 +19,7 @@ from ieit.study.split import Study
 from ieit.trees.tree import ClassTree
 from ieit_widgets import figures
 from ieit_widgets.figures import trees
-from ieit_widgets.parts import asset
+from ieit_widgets.parts import asset, module
 from ieit_widgets.parts.board import Board
 from ieit_widgets.parts.controls import Slider, menu, row, set_menu
 from ieit_widgets.parts.panel import BenchPanel, model_file
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 class _Canvas(anywidget.AnyWidget):
-    _esm = asset("tree.js")
+    _esm = module("tree.js")
     _css = asset("tree.css")
     drawing: Any = traitlets.Dict().tag(sync=True)
 

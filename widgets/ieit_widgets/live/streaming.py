@@ -30,10 +30,8 @@ class StreamingBoard(Board):
         if self.comm is None:
             return
         started, sending = time.monotonic(), self.ready
-        try:
-            super().refresh()
-        finally:  # one failed frame must not leave a stale picture for good
-            if sending and (loop := _running_loop()):
-                spent = time.monotonic() - started
-                # However slow the drawing, half of the time is left for clicks, such as on Stop.
-                self._next = loop.call_later(max(self._period - spent, spent), self.refresh)
+        super().refresh()
+        if sending and (loop := _running_loop()):
+            spent = time.monotonic() - started
+            # However slow the drawing, half of the time is left for clicks, such as on Stop.
+            self._next = loop.call_later(max(self._period - spent, spent), self.refresh)

@@ -15,7 +15,7 @@ import traitlets
 from ieit.data.readers import limits
 from ieit.errors import FileError, IEITError
 from ieit.i18n import _
-from ieit_widgets.parts import asset
+from ieit_widgets.parts import asset, module
 from ieit_widgets.parts.notice import Notice
 
 _PIECE = 2_000_000  # bytes
@@ -74,12 +74,13 @@ class Transfer:
 class Upload(anywidget.AnyWidget):
     """Buttons to choose files or a folder. ``done`` gets a transfer only once it is whole."""
 
-    _esm = asset("upload.js")
+    _esm = module("upload.js")
     _css = asset("own.css")
-    descriptions = traitlets.Tuple().tag(sync=True)
+    descriptions = traitlets.Tuple(help="For files, then for a folder.").tag(sync=True)
+    only = traitlets.Unicode(help="Take one file, with this ending.").tag(sync=True)
 
-    def __init__(self, notice: Notice, done: Callable[[Transfer], object]) -> None:
-        super().__init__(descriptions=(_("Choose files"), _("Choose a folder")))
+    def __init__(self, notice: Notice, done: Callable[[Transfer], object], **traits: Any) -> None:
+        super().__init__(**{"descriptions": (_("Choose files"), _("Choose a folder"))} | traits)
         self._notice, self._done = notice, done
         self._id = ""
         self._transfer: Transfer | None = None

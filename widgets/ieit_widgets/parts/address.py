@@ -10,7 +10,7 @@ import ipywidgets
 import traitlets
 
 from ieit.i18n import _
-from ieit_widgets.parts import asset
+from ieit_widgets.parts import module
 from ieit_widgets.parts.controls import Slider
 from ieit_widgets.parts.notice import Notice
 
@@ -26,7 +26,7 @@ class Address(anywidget.AnyWidget):
     Text from the address is only ever matched against what a control offers.
     """
 
-    _esm = asset("address.js")
+    _esm = module("address.js")
     query: Any = traitlets.Dict().tag(sync=True)
 
     def __init__(self, notice: Notice) -> None:

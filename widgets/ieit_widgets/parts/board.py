@@ -10,7 +10,8 @@ import numpy as np
 
 from ieit_widgets.figures.chart import Chart, Note
 from ieit_widgets.figures.theme import INK
-from ieit_widgets.parts import asset
+from ieit_widgets.parts import asset, module
+from ieit_widgets.parts.notice import alert, in_words
 
 _MOST_UNDRAWN = 2
 
@@ -22,7 +23,7 @@ class Board(anywidget.AnyWidget):
     notes that a new one is due: so lag cannot grow, and a hidden board costs nothing.
     """
 
-    _esm = asset("board.js")
+    _esm = module("board.js")
     _css = asset("widgets.css")
 
     def __init__(
@@ -46,11 +47,19 @@ class Board(anywidget.AnyWidget):
         self._due = not self.ready
         if self._due:
             return
-        items, buffers = self.draw(), list[bytes]()
+        items, buffers = self._items(), list[bytes]()
         patches = [_patch(item, self._shown.get(item.name), buffers) for item in items]
         self._shown = {item.name: item for item in items}
         self._sent += 1
         self.send({"kind": "frame", "number": self._sent, "items": patches, "ink": INK}, buffers)
+
+    def _items(self) -> Sequence[Chart | Note]:
+        """A frame is often drawn in answer to the page, where nobody could catch its error."""
+        try:
+            return self.draw()
+        except Exception as error:
+            failure = Note("failure", "", "", alert(in_words(error), "error"), width=12)
+            return [failure, *(item for item in self._shown.values() if item.name != "failure")]
 
     def _receive(self, _widget: Any, message: dict[str, Any], _buffers: Any) -> None:
         match message.get("kind"):

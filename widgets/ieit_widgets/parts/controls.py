@@ -7,13 +7,13 @@ import anywidget
 import ipywidgets
 import traitlets
 
-from ieit_widgets.parts import asset
+from ieit_widgets.parts import module
 
 
 class Slider(anywidget.AnyWidget):
     """Reports every move while it is dragged."""
 
-    _esm = asset("slider.js")
+    _esm = module("slider.js")
     description = traitlets.Unicode().tag(sync=True)
     value = traitlets.CFloat().tag(sync=True, echo_update=False)
     min = traitlets.CFloat().tag(sync=True)
@@ -24,7 +24,7 @@ class Slider(anywidget.AnyWidget):
 class Download(anywidget.AnyWidget):
     """A button that saves what ``content`` returns under ``name``; None saves nothing."""
 
-    _esm = asset("download.js")
+    _esm = module("download.js")
     description = traitlets.Unicode().tag(sync=True)
 
     def __init__(

@@ -24,7 +24,8 @@ function render({ model, el }) {
     button.className = "jupyter-widgets jupyter-button";
     button.textContent = description;
     const input = el.appendChild(document.createElement("input"));
-    Object.assign(input, { type: "file", multiple: true, webkitdirectory: place > 0, hidden: true });
+    const [accept, webkitdirectory] = [model.get("only"), place > 0];
+    Object.assign(input, { type: "file", accept, multiple: !accept, webkitdirectory, hidden: true });
     button.addEventListener("click", () => input.click());
     input.addEventListener("change", () => {
       offer([...input.files]);
