@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import zmq
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
@@ -17,6 +19,17 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 _LONGEST_SOCKET_FOLDER = 80
 # The runs already take a core each.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class _WakefulChannel(AsyncZMQSocketChannel):
+    """nbclient answers an Output widget while it awaits a cell's reply on the same socket.
+
+    Sending swallows the signal of a reply that has just come, and the run would hang.
+    """
+
+    def send(self, msg: dict[str, Any]) -> None:
+        super().send(msg)
+        self.socket.get(zmq.EVENTS)  # pyzmq then wakes whoever waits
 
 
 @contextmanager
@@ -32,6 +45,9 @@ def guarded_kernel(scratch: Path, may_go_on: Callable[[], bool]) -> Iterator[typ
             guard.communicate(b"farewell")
 
     class Manager(AsyncKernelManager):
+        def client(self, **options: Any) -> Any:
+            return super().client(shell_channel_class=_WakefulChannel, **options)
+
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             # Only this Python is sure to have ieit, whatever kernels the user has registered.
             self.kernel_spec_manager = KernelSpecManager()
