@@ -16,7 +16,7 @@ from tests.benchmarks.sets import uci
 from tests.browser.driving import Tab, chromium, eventually, serve_folder, write_notebook
 from tests.tools import need_browser
 
-MOVES, LOADS = 100, 7
+MOVES, LOADS = 200, 7
 
 LABEL_PAGE = """
 import ipywidgets
@@ -93,19 +93,22 @@ def in_the_kernel(folder):
     return times
 
 
-def moves(browser, server, page, watch):
-    tab, times = Tab(browser), []
-    tab.page.goto(server.address(page))
-    tab.page.get_by_role("slider").first.focus()
-    tab.page.wait_for_function(CHARTS_DRAWN, arg=3 * (watch is WATCH_CHARTS))
-    tab.page.wait_for_timeout(3000)
+def moves(browser, server):
+    """The two pages take turns, so that both meet the same machine."""
+    tabs, times = {WATCH_CHARTS: Tab(browser), WATCH_LABEL: Tab(browser)}, []
+    for tab, page, charts in zip(tabs.values(), ("slider", "label"), (3, 0), strict=True):
+        tab.page.goto(server.address(page))
+        tab.page.get_by_role("slider").first.focus()
+        tab.page.wait_for_function(CHARTS_DRAWN, arg=charts)
+        tab.page.wait_for_timeout(3000)
     for move in range(MOVES):
-        tab.page.evaluate(watch)
-        tab.page.keyboard.press("ArrowRight" if move % 20 < 10 else "ArrowLeft")
-        times.append(tab.page.evaluate("moved"))
-        tab.page.wait_for_timeout(100 + move % 17)  # so that moves fall all over the frame cycle
-    leave(tab, server)
-    return times
+        for watch, tab in tabs.items():
+            tab.page.evaluate(watch)
+            tab.page.keyboard.press("ArrowRight" if move % 20 < 10 else "ArrowLeft")
+            times.append(tab.page.evaluate("moved"))
+            tab.page.wait_for_timeout(100 + move % 17)  # to fall all over the frame cycle
+    leave(server, *tabs.values())
+    return times[::2], times[1::2]
 
 
 def first_chart(browser, server, page, charts):
@@ -113,13 +116,14 @@ def first_chart(browser, server, page, charts):
     tab.page.goto(server.address(page), wait_until="commit")
     tab.page.wait_for_function(CHARTS_DRAWN, arg=charts, polling=20)
     seconds = time.perf_counter() - start
-    leave(tab, server)
+    leave(server, tab)
     return seconds
 
 
-def leave(tab, server):
-    tab.page.goto("about:blank")
-    tab.context.close()
+def leave(server, *tabs):
+    for tab in tabs:
+        tab.page.goto("about:blank")
+        tab.context.close()
     eventually(lambda: not server.kernels())
 
 
@@ -143,8 +147,7 @@ def main(folder):
             write_notebook(Path(scratch) / f"{name}.ipynb", code)
         shutil.copy(notebooks_folder() / "dashboards/explore.ipynb", scratch)
         with serve_folder(scratch) as server:
-            ours = moves(browser, server, "slider", WATCH_CHARTS)
-            report("Slider move", ours, moves(browser, server, "label", WATCH_LABEL), "ms")
+            report("Slider move", *moves(browser, server), "ms")
             loads = [
                 [first_chart(browser, server, page, 1) for page in ("explore", "bare")]
                 for _ in range(LOADS)

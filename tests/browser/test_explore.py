@@ -15,6 +15,19 @@ def bench():
     return Workbench()
 
 
+# What the canvas is given, and what Bokeh's own color mapper makes of the same pixels.
+IMAGE_COLORS = """(element) => {
+    const {plot, sources} = element.tile, [pixels] = sources.get("bits").get_column("image");
+    const renderer = plot.model.renderers.find((each) => each.data_source.name === "bits");
+    const {glyph} = plot.views.get_one(renderer);
+    const painted = glyph.image_data[0].getContext("2d");
+    return [
+        painted.getImageData(0, 0, pixels.shape[1], pixels.shape[0]).data,
+        renderer.glyph.color_mapper.rgba_mapper.v_compute(pixels),
+    ].map((colors) => Array.from(colors));
+}"""
+
+
 def drag_delta_and_check(tab, bench):
     expect(tab.tile("scores")).to_contain_text(f"{bench.outcome.exam.accuracy:.1%}")
     assert tab.drawn("delta", "now", "x")[0] == pytest.approx(bench.delta)
@@ -64,6 +77,10 @@ def test_explore_in_voila(tab, voila, bench):
     tab.press("Optimum")
     bench.optimize()
     eventually(lambda: tab.drawn("delta", "now", "x")[0] == pytest.approx(bench.delta))
+    painted, mapped = np.reshape(tab.tile("bits").evaluate(IMAGE_COLORS), (2, -1, 4))
+    assert len(np.unique(painted, axis=0)) > 2
+    assert np.array_equal(painted[:, 3], mapped[:, 3])
+    assert np.array_equal(*(colors[mapped[:, 3] == 255] for colors in (painted, mapped)))
 
     tab.open_tab("Inspect")
     click_realization_and_check(tab, bench)

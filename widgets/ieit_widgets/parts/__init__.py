@@ -12,6 +12,6 @@ def asset(name: str) -> str:
     return (_STATIC / name).read_text(encoding="utf-8")
 
 
-def module(name: str) -> str:
+def module(*names: str) -> str:
     """A widget's script. It brings along what the dashboards' pages run first, for JupyterLab."""
-    return _PATIENCE.read_text(encoding="utf-8") + asset(name)
+    return _PATIENCE.read_text(encoding="utf-8") + "".join(map(asset, names))

@@ -23,7 +23,7 @@ class Board(anywidget.AnyWidget):
     notes that a new one is due: so lag cannot grow, and a hidden board costs nothing.
     """
 
-    _esm = module("board.js")
+    _esm = module("shortcuts.js", "board.js")
     _css = asset("widgets.css")
 
     def __init__(

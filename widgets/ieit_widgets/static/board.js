@@ -67,13 +67,7 @@ class Tile {
     const themed = patch.figure.replaceAll(`"${ink}"`, `"${getComputedStyle(this.body).color}"`);
     this.views = await Bokeh.embed.embed_item(JSON.parse(themed), this.body);
     [this.plot] = this.views.roots;
-    // Bokeh measures its axes before each paint, which costs twice what the paint does.
-    const repaint = this.plot.repaint;
-    this.plot.repaint = () => {
-      const [plot, axesStand] = [this.plot, this.axesStand];
-      this.axesStand = false;
-      if (plot) axesStand ? plot.paint() : repaint.call(plot);
-    };
+    takeShortcuts(this.plot);
     this.sources = new Map(this.plot.model.renderers.map((r) => [r.data_source.name, r.data_source]));
     for (const source of this.sources.values()) {
       const { selected } = source;
@@ -99,7 +93,6 @@ class Tile {
   }
 
   update(Bokeh, patch, buffers) {
-    this.axesStand = !Object.keys(patch.ranges).length && Object.keys(patch.layers).length > 0;
     for (const [name, [start, end]] of Object.entries(patch.ranges)) {
       this.plot.model[name].setv({ start, end });
     }
