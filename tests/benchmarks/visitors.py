@@ -36,6 +36,7 @@ def visit(browser, server, count, scratch):
         tab.page.wait_for_function("window.firstChart", **waiting).json_value() / 1000
         for tab in tabs
     ]
+    work = statistics.mean(sum(kernel.cpu_times()[:2]) for kernel in server.kernels())
     memories = [kernel.memory_full_info() for kernel in server.kernels()]
     assert len(memories) == count
     resident, own = (statistics.mean(getattr(m, key) for m in memories) for key in ("rss", "uss"))
@@ -47,15 +48,16 @@ def visit(browser, server, count, scratch):
     assert not any(tab.problems for tab in tabs)
     print(
         f"| {count} | {min(seconds):.1f}, {statistics.median(seconds):.1f}, {max(seconds):.1f} "
-        f"| {resident / 1e6:.0f}, {own / 1e6:.0f} | {time.monotonic() - closed:.1f} |"
+        f"| {work:.1f} | {resident / 1e6:.0f}, {own / 1e6:.0f} | {time.monotonic() - closed:.1f} |"
     )
 
 
 def main(count=20):
     print(f"Load before: {psutil.getloadavg()[0]:.1f}\n")
     print(
-        "| Visitors | First chart, s: first, median, last | MB each: resident, unshared "
-        "| Every kernel and folder gone after, s |\n|---|---|---|---|"
+        "| Visitors | First chart, s: first, median, last | CPU s per kernel "
+        "| MB each: resident, unshared | Every kernel and folder gone after, s |\n"
+        "|---|---|---|---|---|"
     )
     with tempfile.TemporaryDirectory() as scratch, chromium(need_browser()) as browser:
         flags = ("explore", "--public", f"--visitors={count}")
