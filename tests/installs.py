@@ -50,7 +50,9 @@ def main():
         run(sys.executable, "-m", "venv", venv)
         scripts = venv / ("Scripts" if sys.platform == "win32" else "bin")
         (wheel,) = folder.glob("*.whl")
-        sources = {"wheel": wheel.as_uri(), "git URL": f"git+{ROOT.resolve().as_uri()}"}
+        # An older pip takes no URL without a host.
+        repository = ROOT.resolve().as_uri().replace("file://", "git+file://localhost", 1)
+        sources = {"wheel": wheel.as_uri(), "git URL": repository}
         for what, source in sources.items():
             run(scripts / "pip", "install", "--quiet", f"ieit[samples] @ {source}")
             check_dashboard(what, browser, [scripts / "ieit", "serve", "explore"], folder)

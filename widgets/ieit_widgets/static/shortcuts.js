@@ -3,10 +3,13 @@
 
 function takeShortcuts(plot) {
   measureAxesOnlyWhenMoved(plot);
+  const fixed = [plot.model.x_range, plot.model.y_range].every((range) => range.type === "Range1d");
   for (const renderer of plot.model.renderers) {
     const view = plot.views.get_one(renderer);
     view.update_position = () => {}; // it rewrites a style sheet for an element that stays empty
     if (renderer.glyph.type === "Image") lookColorsUp(view.glyph);
+    // A line's spatial index serves only to fit the ranges.
+    if (renderer.glyph.type === "Line" && fixed) view.glyph.index_data = () => {};
   }
 }
 
