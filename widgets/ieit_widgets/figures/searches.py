@@ -149,13 +149,14 @@ def ladder(rungs: Sequence[Rung]) -> Chart:
     """The criterion and the held-out accuracy under each description."""
     places, layers = np.arange(len(rungs)), []
     bars = (("criterion", -0.19, CRITERION, "{:.2f}"), ("accuracy", 0.19, HELD_OUT, "{:.1%}"))
+    label_style = {"text_align": "center", "text_color": INK, "y_offset": -4}
     for key, shift, color, pattern in bars:
         tops = [getattr(rung, key) for rung in rungs]
         labels = {"x": places + shift, "y": tops, "text": [pattern.format(top) for top in tops]}
         data = {"x": places + shift, "top": tops, "id": places}
         layers += [
             Layer(key, "vbar", data, {"width": 0.36, "color": color}),
-            Layer(f"{key} labels", "text", labels, {"text_align": "center", "text_color": INK}),
+            Layer(f"{key} labels", "text", labels, label_style),
         ]
     return Chart(
         "ladder",

@@ -72,11 +72,13 @@ class Job(ipywidgets.HBox):
                 hand_over(setattr, self._bar, "value", share)
 
         def finish(result: Result) -> None:
-            self._end()
+            stop.set()
             try:
                 done(result)
             except Exception as error:
                 self._fail(error)
+            if not self.running:  # only now, for drawing the result takes time too
+                self._end()
 
         def attempt() -> None:
             try:
