@@ -24,6 +24,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def eventually(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -70,7 +75,9 @@ def running(command, folder, seconds=240, **environment):
     def printed():
         text = log.read_text(encoding="utf-8")
         assert process.poll() is None, text
-        return re.search(r"(http://127\.0\.0\.1:\d+\S*)\s", text)
+        found = re.search(r"(http://127\.0\.0\.1:(\d+)\S*)\s", text)
+        # Jupyter prints its address a moment before it listens there.
+        return found and is_listening(int(found[2])) and found
 
     try:
         yield Served(process, eventually(printed, seconds)[1], log)
