@@ -3,6 +3,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from ieit.batch.kernel import guarded_kernel
+from tests.browser.driving import eventually
 
 
 def test_a_reply_is_noticed_though_a_widget_was_answered_as_it_came(tmp_path):
@@ -19,8 +20,7 @@ def test_a_reply_is_noticed_though_a_widget_was_answered_as_it_came(tmp_path):
             reply = asyncio.ensure_future(client.get_shell_msg())
             await asyncio.sleep(0.1)
             # The loop is held, as by a flood of outputs, while the reply comes in.
-            while not (tmp_path / "done").exists():
-                time.sleep(0.05)
+            eventually((tmp_path / "done").exists)
             time.sleep(0.5)
             client.shell_channel.send(client.session.msg("comm_msg", {"comm_id": "none"}))
             assert (await asyncio.wait_for(reply, 20))["parent_header"]["msg_id"] == asked

@@ -36,8 +36,9 @@ def visit(browser, server, count, scratch):
         tab.page.wait_for_function("window.firstChart", **waiting).json_value() / 1000
         for tab in tabs
     ]
-    work = statistics.mean(sum(kernel.cpu_times()[:2]) for kernel in server.kernels())
-    memories = [kernel.memory_full_info() for kernel in server.kernels()]
+    kernels = server.kernels()
+    work = statistics.mean(sum(kernel.cpu_times()[:2]) for kernel in kernels)
+    memories = [kernel.memory_full_info() for kernel in kernels]
     assert len(memories) == count
     resident, own = (statistics.mean(getattr(m, key) for m in memories) for key in ("rss", "uss"))
 
