@@ -3,30 +3,63 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ieit._checks import check_count, check_number, check_positive
-from ieit._types import Floats, Ints, Labels
+from ieit._compat import Alias, takes_old_names
+from ieit._labels import as_labels, named
+from ieit._types import Bools, Floats, Ints, Labels
+from ieit._warnings import warn
+from ieit.data import leaks
 from ieit.data.recording import Recording, channel_names, one_per_row
 from ieit.errors import DataError
 from ieit.i18n import _
 from ieit.signals.windows import as_windows, sliding_windows
 
-_COLUMNS = ("windows", "labels", "trials", "people", "sittings")
+_COLUMNS = ("windows", "labels", "trials", "people", "sessions")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Dataset:
-    """Windows of shape ``(n, channels, samples)``, with the gesture and origin of each.
-
-    ``trials`` numbers the repetitions of a gesture by one person in one sitting. Windows of one
-    trial may overlap; windows of different trials never do, so a split by :attr:`groups` cannot
-    leak. Without ``trials``, every window is a trial of its own.
+    """Labeled windows, with the trial, person and recording session that each came from.
 
     Index a data set as you would an array: ``data[data.people == "female_1"]``.
+
+    Parameters
+    ----------
+    windows : array of shape (n, channels, samples)
+        The raw signal, without gaps.
+    labels : array of shape (n,)
+        The gesture of each window: all text, or all whole numbers.
+    rate : float
+        Samples per second.
+    trials : array of shape (n,), optional
+        Whole numbers that tell apart the repetitions of a gesture by one person in one session.
+        Windows of one trial may overlap, so a split keeps each trial whole. Without ``trials``,
+        every window is numbered as a trial, and splits hold out blocks of consecutive windows,
+        with a warning.
+    people, sessions : str or array of shape (n,)
+        Who was recorded, and in which recording session.
+    channels : sequence of str, optional
+        Channel names.
+    name : str
+        What titles and messages call it.
+    simulated : bool
+        Whether the signal is simulated. Every view then says so.
+    unit : str
+        Of the signal, such as ``"mV"``; empty if it is not known.
+    trials_known : bool
+        False if ``trials`` only numbers the windows, as it does when it is not given.
+
+    Attributes
+    ----------
+    windows, labels, rate, trials, people, sessions, channels, name, simulated, unit, trials_known
+        As above. ``labels``, ``trials``, ``people`` and ``sessions`` have the shape (n,).
     """
 
     windows: Floats
@@ -34,11 +67,15 @@ class Dataset:
     rate: float
     trials: Ints
     people: Labels
-    sittings: Labels
+    sessions: Labels
     channels: tuple[str, ...]
     name: str
     simulated: bool
+    unit: str
+    trials_known: bool
+    sittings = Alias("sessions")
 
+    @takes_old_names
     def __init__(
         self,
         windows: ArrayLike,
@@ -47,24 +84,28 @@ class Dataset:
         *,
         trials: ArrayLike | None = None,
         people: ArrayLike = "",
-        sittings: ArrayLike = "",
+        sessions: ArrayLike = "",
         channels: Sequence[str] | None = None,
         name: str = "",
         simulated: bool = False,
+        unit: str = "",
+        trials_known: bool = True,
     ) -> None:
         array = as_windows(windows)
-        count = len(array)
+        count, column = len(array), as_labels(labels)
         numbers = np.arange(count) if trials is None else trials
         vars(self).update(
             windows=array,
-            labels=one_per_row("labels", labels, count, str),
+            labels=one_per_row("labels", column, count, column.dtype.type),
             rate=check_positive("rate", rate),
             trials=one_per_row("trials", numbers, count, np.int64),
             people=one_per_row("people", people, count, str),
-            sittings=one_per_row("sittings", sittings, count, str),
+            sessions=one_per_row("sessions", sessions, count, str),
             channels=channel_names(channels, array.shape[1]),
             name=name,
             simulated=simulated,
+            unit=unit,
+            trials_known=trials_known and trials is not None,
         )
 
     @classmethod
@@ -81,6 +122,8 @@ class Dataset:
 
         Parameters
         ----------
+        recordings : Recording or iterable of Recording
+            Labeled, and alike in channel count and rate.
         window : float or None
             Seconds. None takes each trial whole, cut to the length of the shortest.
         step : float, optional
@@ -90,6 +133,11 @@ class Dataset:
         pieces : int
             Cut each trial into this many, which count as trials. It allows a held-out figure
             from a single repetition, but an optimistic one.
+
+        Returns
+        -------
+        Dataset
+            Its trials are numbered from 0 within each gesture, person and session.
         """
         sources = [recordings] if isinstance(recordings, Recording) else list(recordings)
         _check_alike(sources)
@@ -109,27 +157,28 @@ class Dataset:
         cut = [sliding_windows(samples, size, stride) for samples, _origin in trials]
         cut = [windows[np.isfinite(windows).all(axis=(1, 2))] for windows in cut]
         counts = [len(windows) for windows in cut]
-        labels, numbers, people, sittings = (
+        labels, numbers, people, sessions = (
             np.repeat(column, counts)
             for column in zip(*(origin for _samples, origin in trials), strict=True)
         )
         if empty := sorted({origin[0] for _samples, origin in trials} - set(labels)):
-            raise DataError(
-                _(
-                    "No trial of {names} holds a whole window of {size} samples without a gap. "
-                    "Use a shorter window, or record longer."
-                ).format(names=", ".join(map(repr, empty)), size=size)
+            _check_no_empty_channel(trials, first.channels)
+            message = _(
+                "No trial of {names} holds a whole window of {size} samples without a gap. "
+                "Use a shorter window, or record longer."
             )
+            raise DataError(message.format(names=", ".join(map(repr, empty)), size=size))
         return cls(
             np.concatenate(cut),
             labels,
             first.rate,
             trials=numbers,
             people=people,
-            sittings=sittings,
+            sessions=sessions,
             channels=first.channels,
             name=first.name,
             simulated=any(source.simulated for source in sources),
+            unit=first.unit if all(source.unit == first.unit for source in sources) else "",
         )
 
     def __len__(self) -> int:
@@ -150,55 +199,118 @@ class Dataset:
         )
 
     @property
-    def classes(self) -> tuple[str, ...]:
+    def classes(self) -> tuple[Any, ...]:
         """The gestures, sorted."""
         return tuple(np.unique(self.labels).tolist())
 
     @property
-    def repeated_classes(self) -> tuple[str, ...]:
+    def repeated_classes(self) -> tuple[Any, ...]:
         """The gestures that have more than one trial, so that one can be held out."""
         groups = self.groups
         return tuple(name for name in self.classes if np.ptp(groups[self.labels == name]))
 
     @property
     def groups(self) -> Ints:
-        """One number for each trial of the whole set, for scikit-learn's group splitters."""
-        origin = np.rec.fromarrays([self.people, self.sittings, self.labels, self.trials])
+        """Shape (n,): a number that is unique to each trial, for scikit-learn's group splitters."""
+        origin = np.rec.fromarrays([self.people, self.sessions, self.labels, self.trials])
         return np.unique(origin, return_inverse=True)[1]
 
-    def select(self, gestures: Iterable[str]) -> Self:
-        """Only the windows of these gestures."""
-        wanted = list(gestures)
+    @cached_property
+    def caveats(self) -> tuple[str, ...]:
+        """Why a figure on held-out trials may be optimistic, as sentences to show beside it."""
+        return tuple(filter(None, (self._doubt_about_trials, self.giveaway)))
+
+    @cached_property
+    def giveaway(self) -> str | None:
+        """A sentence that names the channel or feature that is a copy of the labels, if one is."""
+        return leaks.giveaway(self.windows, self.labels, None if self.rate == 1 else self.channels)
+
+    @cached_property
+    def _doubt_about_trials(self) -> str | None:
+        origins = np.rec.fromarrays([self.people, self.sessions, self.labels])
+        is_timed = self.trials_known and self.rate != 1
+        doubt = leaks.doubt_about_trials(
+            groups := self.groups,
+            np.unique(origins, return_inverse=True)[1],
+            self.windows.shape[2] / self.rate if is_timed else None,
+        )
+        if doubt is None and groups.max() + 1 == len(self):
+            return leaks.overlap(self.windows, self.labels)
+        return doubt
+
+    def select(self, gestures: Iterable[Any]) -> Self:
+        """Keep only some gestures.
+
+        Parameters
+        ----------
+        gestures : iterable of str or int
+            Labels that the data set holds. A number and its text name the same gesture.
+
+        Returns
+        -------
+        Dataset
+            Their windows, in the same order.
+        """
+        wanted = [named(name, self.classes) for name in gestures]
         if absent := [name for name in wanted if name not in self.classes]:
             raise DataError(
                 _("The class {name!r} is empty: the data holds only {classes}.").format(
-                    name=absent[0], classes=", ".join(self.classes)
+                    name=absent[0], classes=", ".join(map(str, self.classes))
                 )
             )
         return self[np.isin(self.labels, wanted)]
 
     def trial_folds(self, count: int = 3) -> Ints:
-        """Deal each gesture's trials, in order, into ``count`` folds; the fold of each row."""
+        """Assign whole trials to folds for cross-validation, each gesture's trials in turn.
+
+        Trials that are unknown, or look like slices of one hold, go in blocks of consecutive ones
+        instead. Each of :attr:`caveats` gives a warning.
+
+        Parameters
+        ----------
+        count : int
+            The number of folds, at least 2. Every gesture needs at least two trials.
+
+        Returns
+        -------
+        array of shape (n,)
+            The fold of each window, from 0.
+        """
         count = check_count("count", count, 2)
         groups = self.groups
+        in_blocks = self._doubt_about_trials is not None
         folds = np.empty(len(self), dtype=np.int64)
         for name in self.classes:
             rows = self.labels == name
             rank = np.unique(groups[rows], return_inverse=True)[1]
             if not rank.any():
-                raise DataError(
-                    _(
-                        "{name!r} has a single trial, so none can be held out. Record it again, "
-                        "or cut it with Dataset.from_recordings(..., pieces=3)."
-                    ).format(name=name)
+                message = _(
+                    "{name!r} has a single trial, so none can be held out. Record it again, "
+                    "or cut it with Dataset.from_recordings(..., pieces=3)."
                 )
+                raise DataError(message.format(name=name))
             # With fewer trials than folds, the last fold must still get one.
             folds[rows] = (rank + max(0, count - 1 - rank.max())) % count
+            if in_blocks and rank.max() >= count:
+                folds[rows] = rank * count // (rank.max() + 1)
+        for caveat in self.caveats:
+            warn(caveat, stacklevel=2)
         return folds
 
+    @property
+    def held_out(self) -> Bools:
+        """Shape (n,): whether :meth:`split` puts each window into the test set."""
+        return self.trial_folds(3) == 2
+
     def split(self) -> tuple[Self, Self]:
-        """Training and test sets: every third trial of each gesture is held out."""
-        held_out = self.trial_folds(3) == 2
+        """Hold out every third trial of each gesture; of doubtful trials, the last third.
+
+        Returns
+        -------
+        train, test : Dataset
+            No trial has windows in both.
+        """
+        held_out = self.held_out
         return self[~held_out], self[held_out]
 
 
@@ -214,16 +326,26 @@ def _check_alike(sources: Sequence[Recording]) -> None:
         )
 
 
+def _check_no_empty_channel(trials: Sequence[tuple[Floats, Any]], names: Sequence[str]) -> None:
+    """A channel that is lost in whole trials is why they give no window."""
+    lost = [np.isnan(samples).all(axis=0) for samples, _origin in trials if len(samples)]
+    partly = [channels for channels in lost if not channels.all()]
+    if empty := list(compress(names, np.any(partly, axis=0) if partly else ())):
+        message = _("The channel {names} is empty, so every window has a gap. Leave it out.")
+        raise DataError(message.format(names=", ".join(empty)))
+
+
 def _trials(
     sources: Sequence[Recording], skipped: int, pieces: int
 ) -> Iterator[tuple[Floats, tuple[str, int, str, str]]]:
-    """The samples of each labeled trial, with its label, number, person and sitting."""
+    """The samples of each labeled trial, with its label, number, person and session."""
     seen: Counter[tuple[str, str, str]] = Counter()
     for source in sources:
         for start, stop, label in source.segments():
             if not label:
                 continue
-            key = (label, source.person, source.sitting)
+            person, session = source.origin(start)
+            key = (label, person, session)
             for samples in np.array_split(source.samples[start + skipped : stop], pieces):
-                yield samples, (label, seen[key], source.person, source.sitting)
+                yield samples, (label, seen[key], person, session)
                 seen[key] += 1

@@ -26,11 +26,8 @@ def fetch(url: str, target: Path, advice: str, sha256: str | None = None) -> Pat
         downloader = pooch.HTTPDownloader(timeout=_PATIENCE)
         pooch.retrieve(url, sha256, target.name, target.parent, downloader=downloader)
     except ValueError as error:
-        raise FileError(
-            _("The download of {url} does not match its checksum. {advice}").format(
-                url=url, advice=advice
-            )
-        ) from error
+        message = _("The download of {url} does not match its checksum. {advice}")
+        raise FileError(message.format(url=url, advice=advice)) from error
     except OSError as error:
         raise FileError(
             _("Cannot download {url} ({reason}). {advice}").format(

@@ -1,5 +1,6 @@
 """Recordings for other programs: CSV and EDF."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
@@ -7,24 +8,43 @@ import numpy as np
 
 from ieit._checks import check_option
 from ieit._files import atomic_write
-from ieit._types import AnyPath
-from ieit.data.readers.signals import EDF_GAP, EDF_PADDING
-from ieit.data.recording import Recording
+from ieit._types import AnyPath, Floats
+from ieit._warnings import warn
+from ieit.data.readers import limits
+from ieit.data.readers.formats.signals import EDF_CHANNEL, EDF_GAP, EDF_PADDING
+from ieit.data.recording import Recording, runs
 from ieit.data.recording_file import already_exists, write_recording
 from ieit.errors import DataError
 from ieit.i18n import _
 
 
 def export(recording: Recording, path: AnyPath, *, overwrite: bool = False) -> None:
-    """Write a recording as ``.csv`` or ``.edf``, whichever ``path`` ends in.
+    """Write a recording as CSV or EDF.
 
     CSV is ieit's own recording format and keeps every digit. EDF keeps 16 bits of each
     channel's range, and holds the gestures as annotations.
+
+    Parameters
+    ----------
+    recording : Recording
+        What to write.
+    path : path
+        Its suffix, ``.csv`` or ``.edf``, chooses the format.
+    overwrite : bool
+        Whether to replace a file that exists.
     """
+    if not isinstance(recording, Recording):
+        message = _("Only a Recording can be exported; got {kind}. Keep that in a Library instead.")
+        raise DataError(message.format(kind=type(recording).__name__))
     target = Path(path)
     check_option(_("The file's suffix"), target.suffix.lower(), WRITERS)
     if target.exists() and not overwrite:
         raise already_exists(target)
+    # What could not be read back is refused before anything is written.
+    limits.check_channels(target.name, len(recording.channels))
+    origins = {name for part in recording.segments() for name in recording.origin(part.start)}
+    origins -= {recording.person, recording.session}  # these stand in the header, and may be long
+    limits.check_label(target.name, max((*recording.classes, *origins), key=len, default=""))
     with atomic_write(target) as file:
         WRITERS[target.suffix.lower()](recording, file)
 
@@ -42,7 +62,8 @@ def _write_edf(recording: Recording, file: BinaryIO) -> None:
     padding = -count % per_record
 
     spans = [part for part in recording.segments() if part.label]
-    marks = [*spans, *((*gap, EDF_GAP) for gap in recording.gaps)]
+    names = _edf_names(recording.channels)
+    marks = [*spans, *_edf_gaps(recording.samples, names)]
     if padding:
         marks.append((count, count + padding, EDF_PADDING))
     annotations = [
@@ -55,22 +76,43 @@ def _write_edf(recording: Recording, file: BinaryIO) -> None:
             edfio.EdfSignal(
                 _filled(column, padding),
                 rate,
-                label=_field(name, 16) or f"ch{number}",
+                label=name,
                 physical_dimension=_field(unit.replace("мВ", "mV"), 8),
             )
-            for number, (name, column) in enumerate(
-                zip(recording.channels, recording.samples.T, strict=True), 1
-            )
+            for name, column in zip(names, recording.samples.T, strict=True)
         ]
         about = edfio.Recording(additional=["simulated"] if recording.simulated else [])
         edf = edfio.Edf(
             signals, recording=about, data_record_duration=duration, annotations=annotations
         )
     except ValueError as error:
-        raise DataError(
-            _("EDF cannot hold this recording ({reason}). Export it as CSV.").format(reason=error)
-        ) from error
+        message = _("EDF cannot hold this recording ({reason}). Export it as CSV.")
+        raise DataError(message.format(reason=error)) from error
     file.write(edf.to_bytes())
+    if recording.people is not None or recording.sessions is not None:
+        warn(_("EDF does not keep people and recording sessions apart; CSV does."), stacklevel=3)
+
+
+def _edf_names(channels: Sequence[str]) -> list[str]:
+    """Each must be different, so that an annotation can name one."""
+    names = [" ".join(_field(name, 16).split()) for name in channels]
+    numbered = [f"ch{number}" for number in range(1, len(names) + 1)]
+    names = [
+        plain if name.lower() in ("", "status", "edf annotations") else name
+        for name, plain in zip(names, numbered, strict=True)
+    ]
+    return names if len(set(names)) == len(names) else numbered
+
+
+def _edf_gaps(samples: Floats, names: Sequence[str]) -> Iterator[tuple[int, int, str]]:
+    """The stretches in which every channel is lost, and then those of single channels."""
+    lost = ~np.isfinite(samples)
+    everywhere = lost.all(axis=1)
+    for start, stop in runs(everywhere):
+        yield start, stop, EDF_GAP
+    for name, column in zip(names, lost.T, strict=True):
+        for start, stop in runs(column & ~everywhere):
+            yield start, stop, f"{EDF_GAP}{EDF_CHANNEL}{name}"
 
 
 def _filled(column: np.ndarray, padding: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from ieit._checks import check_count, check_number, check_option, require
 from ieit._files import cache_folder, data_folder
 from ieit._types import AnyPath, Progress
 from ieit.data.download import fetch
-from ieit.data.readers.signals import GRABMYO_GESTURES
+from ieit.data.readers.formats.signals import GRABMYO_GESTURES
 from ieit.data.reading import read
 from ieit.data.recording import Recording
 from ieit.errors import FileError, ParameterError
@@ -46,6 +46,13 @@ def load_grabmyo(
     download : bool
         Whether to fetch missing files into the cache. Each is checked against the published
         checksums, and an interrupted download goes on where it stopped.
+    progress : callable, optional
+        Gets the share of the files that have been fetched, and may raise ``ieit.Canceled``.
+
+    Returns
+    -------
+    Recording
+        Labeled, with its trials, person and session.
     """
     for name, value, most in (("person", person, _PEOPLE), ("session", session, _SESSIONS)):
         check_number(name, check_count(name, value), 1, most)
@@ -56,9 +63,9 @@ def load_grabmyo(
         check_option("gestures", gesture, GRABMYO_GESTURES)
     require("wfdb", "formats")  # before a long download, not after it
 
-    sitting = f"session{session}_participant{person}"
+    folder = f"session{session}_participant{person}"
     records = [
-        f"Session{session}/{sitting}/{sitting}_gesture{GRABMYO_GESTURES.index(name) + 1}_trial{n}"
+        f"Session{session}/{folder}/{folder}_gesture{GRABMYO_GESTURES.index(name) + 1}_trial{n}"
         for name, n in product(chosen, range(1, _TRIALS + 1))
     ]
     names = [record + suffix for record in records for suffix in (".hea", ".dat")]
@@ -66,7 +73,7 @@ def load_grabmyo(
     if root is None:
         root = _cached_copy(names, download, progress)
     recording = read([root / f"{record}.hea" for record in records], channels=channels)
-    return replace(recording, name=f"GRABMyo {sitting}")
+    return replace(recording, name=f"GRABMyo {folder}")
 
 
 def _local_copy(names: Sequence[str]) -> Path | None:
@@ -82,9 +89,8 @@ def _cached_copy(names: Sequence[str], download: bool, progress: Progress | None
     )
     missing = [name for name in names if not (root / name).is_file()]
     if missing and not download:
-        raise FileError(
-            _("{name} is not on this computer. {advice}").format(name=missing[0], advice=advice)
-        )
+        message = _("{name} is not on this computer. {advice}")
+        raise FileError(message.format(name=missing[0], advice=advice))
     # Files that the user put there come without the list, and need no network.
     if not download or not (missing or (root / _CHECKSUMS).is_file()):
         return root
@@ -94,11 +100,8 @@ def _cached_copy(names: Sequence[str], download: bool, progress: Progress | None
     checksums = {line[1].lstrip("*./"): line[0] for line in lines if len(line) == 2}
     if unlisted := [name for name in names if name not in checksums]:
         listing.unlink(missing_ok=True)  # perhaps a hotel's login page
-        raise FileError(
-            _("The list of checksums does not name {name}. {advice}").format(
-                name=unlisted[0], advice=advice
-            )
-        )
+        message = _("The list of checksums does not name {name}. {advice}")
+        raise FileError(message.format(name=unlisted[0], advice=advice))
     for done, name in enumerate(names, 1):
         fetch(GRABMYO_URL + name, root / name, advice, checksums[name])
         if progress:

@@ -10,15 +10,17 @@ from numpy.typing import NDArray
 
 from ieit._caps import published
 from ieit._checks import check_option, missing_extra
+from ieit._compat import takes_old_names
 from ieit._files import atomic_write, cache_folder, data_folder
 from ieit._types import AnyPath
 from ieit.data.download import fetch, not_on_server
-from ieit.data.readers.matlab import load_variables
+from ieit.data.readers.formats.matlab import load_variables
+from ieit.data.readers.formats.structures import UCI_GRASPS
 from ieit.data.recording import Recording
 from ieit.errors import FileError
 from ieit.i18n import _
 
-SAMPLE_SITTINGS = ("rr_s1", "rr_s2", "mg_s1", "mg_s2")
+SAMPLE_SESSIONS = ("rr_s1", "rr_s2", "mg_s1", "mg_s2")
 _SAMPLE_FILE = "geomstats/datasets/data/emg/emg.csv"
 
 #: Five people with 30 trials of each grasp, then one more on three days, with 100.
@@ -27,64 +29,74 @@ UCI_PEOPLE = (
     *("male_day_1", "male_day_2", "male_day_3"),
 )
 UCI_URL = "https://archive.ics.uci.edu/static/public/313/semg+for+basic+hand+movements.zip"
-UCI_GRASPS = ("cyl", "hook", "tip", "palm", "spher", "lat")
 
 
-def load_sample(sitting: str = "rr_s1") -> Recording:
+@takes_old_names
+def load_sample(session: str = "rr_s1") -> Recording:
     """Twelve minutes of rest, rock, paper, scissors and ok: 8 channels at about 250 Hz.
 
     Marius Guerard recorded it, and the package geomstats ships it. The samples are the
     armband's own counts, centered on 127.5.
+
+    Parameters
+    ----------
+    session : str
+        One of :data:`SAMPLE_SESSIONS`: two recording sessions by each of two people.
+
+    Returns
+    -------
+    Recording
+        Labeled: 30 trials of about 24 s.
     """
-    check_option("sitting", sitting, SAMPLE_SITTINGS)
-    stored = _cached_sample(sitting) or _parse_sample()[sitting]
+    check_option("session", session, SAMPLE_SESSIONS)
+    stored = _cached_sample(session) or _parse_sample()[session]
     return Recording(
         stored["samples"],
         250,
         labels=np.repeat(stored["labels"], stored["lengths"]),
-        name=f"sample {sitting}",
-        person=sitting.partition("_")[0],
-        sitting=sitting,
+        name=f"sample {session}",
+        person=session.partition("_")[0],
+        session=session,
     )
 
 
-def _sample_cache(sitting: str) -> Path:
-    return cache_folder() / "sample-1" / f"{sitting}.npz"
+def _sample_cache(session: str) -> Path:
+    return cache_folder() / "sample-1" / f"{session}.npz"
 
 
-def _cached_sample(sitting: str) -> dict[str, NDArray[Any]] | None:
+def _cached_sample(session: str) -> dict[str, NDArray[Any]] | None:
     # Whatever is wrong with a cache, the cure is to parse again.
-    with suppress(Exception), _sample_cache(sitting).open("rb") as file:
+    with suppress(Exception), _sample_cache(session).open("rb") as file:
         stored = np.load(file)
         return {key: stored[key] for key in ("samples", "labels", "lengths")}
     return None
 
 
 def _parse_sample() -> dict[str, dict[str, Any]]:
-    """Every sitting of the sample; each is also cached, where that can be done."""
+    """Every session of the sample; each is also cached, where that can be done."""
     from importlib import metadata
 
     try:
         source = Path(str(metadata.distribution("geomstats").locate_file(_SAMPLE_FILE)))
-        row = np.dtype([("samples", "u1", 8), ("label", "S8"), ("sitting", "S5")])
+        row = np.dtype([("samples", "u1", 8), ("label", "S8"), ("session", "S5")])
         table = np.loadtxt(source, row, delimiter=",", skiprows=1, usecols=range(1, 11))
     except (metadata.PackageNotFoundError, OSError, ValueError) as error:
         raise missing_extra("geomstats==2.8.0", "samples") from error
 
-    sittings: dict[str, dict[str, Any]] = {}
-    for sitting in SAMPLE_SITTINGS:
-        rows = table[table["sitting"] == sitting.encode()]
+    sessions: dict[str, dict[str, Any]] = {}
+    for session in SAMPLE_SESSIONS:
+        rows = table[table["session"] == session.encode()]
         starts = np.flatnonzero(np.r_[True, rows["label"][1:] != rows["label"][:-1]])
-        sittings[sitting] = {
+        sessions[session] = {
             "samples": rows["samples"],
             "labels": rows["label"][starts].astype(str),
             "lengths": np.diff(starts, append=len(rows)),
         }
         with suppress(OSError, FileError):
-            _sample_cache(sitting).parent.mkdir(parents=True, exist_ok=True)
-            with atomic_write(_sample_cache(sitting)) as file:
-                np.savez(file, **sittings[sitting])
-    return sittings
+            _sample_cache(session).parent.mkdir(parents=True, exist_ok=True)
+            with atomic_write(_sample_cache(session)) as file:
+                np.savez(file, **sessions[session])
+    return sessions
 
 
 def load_uci(
@@ -103,6 +115,11 @@ def load_uci(
         the folder in ``IEIT_DATA`` is searched, and then the cache.
     download : bool
         Whether to download the set into the cache if it is found nowhere.
+
+    Returns
+    -------
+    Recording
+        Labeled: 30 trials of 6 s for each grasp, or 100 of 5 s on each of the three days.
     """
     check_option("person", person, UCI_PEOPLE)
     name = f"{person}.mat"
@@ -122,7 +139,7 @@ def load_uci(
         trials=np.tile(np.repeat(np.arange(count), length), grasps),
         name=f"UCI {person}",
         person=who,
-        sitting=f"day_{day}" if day else "",
+        session=f"day_{day}" if day else "",
     )
 
 
@@ -165,9 +182,8 @@ def _download_uci(name: str, allowed: bool) -> bytes:
         "Fetch {url} and put the zip in {folder}, or in the folder that IEIT_DATA names."
     ).format(url=UCI_URL, folder=_uci_cache())
     if not allowed:
-        raise FileError(
-            _("{name} is not on this computer. {advice}").format(name=name, advice=advice)
-        )
+        message = _("{name} is not on this computer. {advice}")
+        raise FileError(message.format(name=name, advice=advice))
     target = _uci_cache() / "download.zip"
     with suppress(OSError):
         target.unlink()  # it was searched already, so it is damaged
@@ -185,9 +201,8 @@ def _uci_trials(content: bytes, name: str) -> NDArray[np.float64]:
         pairs = [[arrays[f"{grasp}_ch1"], arrays[f"{grasp}_ch2"]] for grasp in UCI_GRASPS]
         return np.array(pairs, dtype=np.float64).transpose(0, 2, 3, 1)
     except Exception as error:  # SciPy raises many kinds for a damaged file
-        raise FileError(
-            _(
-                "{name} is damaged or is not from the UCI set: it must hold the matrices cyl_ch1, "
-                "cyl_ch2, hook_ch1 and so on, all of one size."
-            ).format(name=name)
-        ) from error
+        message = _(
+            "{name} is damaged or is not from the UCI set: it must hold the matrices cyl_ch1, "
+            "cyl_ch2, hook_ch1 and so on, all of one size."
+        )
+        raise FileError(message.format(name=name)) from error

@@ -6,13 +6,16 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from ieit._caps import published
 from ieit._checks import check_option
 from ieit._types import AnyPath, Progress
 from ieit._warnings import warn
-from ieit.data.readers import files
-from ieit.data.readers.collection import read_collection
-from ieit.data.readers.formats import read_source
-from ieit.data.readers.source import AmbiguousFileError, Column, OptionalColumn, Options, Source
+from ieit.data.readers.doubts import AmbiguousFileError, Arguments, ColumnKey, OptionalKey, Reading
+from ieit.data.readers.folders import files
+from ieit.data.readers.folders.collecting import read_file, read_files
+from ieit.data.readers.interpret import interpret
+from ieit.data.readers.roles import judge_columns
+from ieit.data.readers.summary import summary
 from ieit.data.recording import Recording
 from ieit.errors import ParameterError
 from ieit.i18n import _
@@ -37,6 +40,8 @@ class Preview:
         What :func:`read` would warn of.
     missing_rate : AmbiguousFileError or None
         What :func:`read` would raise for want of a rate.
+    summary : str
+        How the input was read, in a line or two.
     """
 
     recording: Recording
@@ -45,17 +50,19 @@ class Preview:
     arguments: Mapping[str, Any]
     notes: tuple[str, ...]
     missing_rate: AmbiguousFileError | None
+    summary: str = ""
 
 
 def read(
     path: AnyPath | Iterable[AnyPath],
     rate: float | None = None,
     *,
-    channels: Sequence[Column] | None = None,
-    labels: OptionalColumn = None,
-    trials: OptionalColumn = None,
-    time: OptionalColumn = None,
+    channels: Sequence[ColumnKey] | None = None,
+    labels: OptionalKey = None,
+    trials: OptionalKey = None,
+    time: OptionalKey = None,
     rows: str | None = None,
+    axes: str | None = None,
     part: str | None = None,
     naming: str | None = None,
     encoding: str | None = None,
@@ -67,29 +74,44 @@ def read(
     """Read a recording from a file, or a labeled one from a folder, a zip or a list of files.
 
     Whatever is not given is detected. What cannot be detected raises
-    :class:`~ieit.data.AmbiguousFileError`, which names the argument that settles it.
+    :class:`~ieit.data.AmbiguousFileError`, which names the argument that settles it. A guess, and
+    anything that is left out although it may be signal, gives a warning. An argument that does not
+    apply to the input is refused.
 
     Parameters
     ----------
+    path : path or list of paths
+        A file, a folder or a zip, or several of them.
     rate : float, optional
         Samples per second. It wins over what the file says.
     channels : list of str or int, optional
         The signal columns, by name or by position from 0.
     labels, trials, time : str, int or False, optional
-        The column or variable that holds each; False if there is none.
+        The column or variable that holds each; False if there is none. ``labels`` may also be
+        the name of a file beside the signal's, or "markers" for a file's event markers.
     rows : {"samples", "realizations", "channels"}, optional
         What one row of the table is.
+    axes : str, optional
+        The order of the axes of a three-dimensional array, such as "trials,channels,samples".
+        With "gestures" for "trials", each position along that axis is another gesture.
     part : str, optional
-        The sheet of a workbook, or the variable of a file of arrays.
+        The sheet of a workbook, the variable of a file of arrays, or the stream of an XDF file.
     naming : str, optional
-        What gives each of many files its gesture: "file", "folder", or a regular expression
-        whose one group finds it in the file's path, less the suffix.
+        What the paths of files say, as in the pattern ``"{person}/{session}/{gesture}_{trial}"``.
+        It may also hold ``{channel}``, and ``*`` for what does not matter. Files that differ only
+        in ``*`` are pieces of one ``{trial}``. For the gesture alone: "file", "folder", or a
+        regular expression whose one group finds it in the path, less the suffix.
     encoding, delimiter, decimal : str, optional
         How the text is written. The delimiter " " stands for any run of blanks.
     bad_cells : {"refuse", "gap"}
         Whether a cell that is no number stops the reading, or becomes a lost sample.
     progress : callable, optional
         Called after each of many files with the share that is done.
+
+    Returns
+    -------
+    Recording
+        With samples of shape (n, channels); :class:`Realizations` if each row is an example.
     """
     seen = preview(
         path,
@@ -99,6 +121,7 @@ def read(
         trials=trials,
         time=time,
         rows=rows,
+        axes=axes,
         part=part,
         naming=naming,
         encoding=encoding,
@@ -121,19 +144,31 @@ def preview(
     progress: Progress | None = None,
     **arguments: Any,
 ) -> Preview:
-    """Read as :func:`read` does, and tell how. A missing rate is reported, not raised."""
+    """Read as :func:`read` does, and tell how. A missing rate is reported, not raised.
+
+    Parameters
+    ----------
+    path, rate, progress, **arguments
+        As for :func:`read`.
+
+    Returns
+    -------
+    Preview
+        The recording, the arguments as they were understood, and the warnings.
+    """
     for name in arguments:
-        check_option(_("An argument's name"), name, [field.name for field in fields(Options)])
+        check_option(_("An argument's name"), name, [field.name for field in fields(Arguments)])
     if arguments.get("channels") is not None and not isinstance(arguments["channels"], str | int):
         arguments["channels"] = list(arguments["channels"])
-    source, recording = _read(_paths(path), Options(rate, **arguments), progress)
+    reading, recording = _read(_paths(path), Arguments(rate, **arguments), progress)
     return Preview(
         recording,
-        source.format,
-        source.columns,
-        {**source.understood, "bad_cells": source.options.bad_cells},
-        tuple(source.notes),
-        source.missing_rate,
+        reading.format,
+        reading.columns,
+        {**reading.understood, "bad_cells": reading.arguments.bad_cells},
+        tuple(reading.notes),
+        reading.missing_rate,
+        summary(reading, recording),
     )
 
 
@@ -141,31 +176,28 @@ def _paths(path: AnyPath | Iterable[AnyPath]) -> list[Path]:
     many = isinstance(path, Iterable) and not isinstance(path, str | bytes)
     given: list[Any] = list(path) if many else [path]  # type: ignore[arg-type]
     if not given or not all(isinstance(one, str | os.PathLike) and one for one in given):
-        raise ParameterError(
-            _("path must name a file or a folder, or be a list of files; got {value:.80}.").format(
-                value=repr(path)
-            )
-        )
+        message = _("path must name a file or a folder, or be a list of files; got {value:.80}.")
+        raise ParameterError(message.format(value=repr(path)))
     return [Path(os.path.abspath(Path(one).expanduser())) for one in given]  # noqa: PTH100
 
 
 def _read(
-    paths: Sequence[Path], options: Options, progress: Progress | None
-) -> tuple[Source, Recording]:
+    paths: Sequence[Path], arguments: Arguments, progress: Progress | None
+) -> tuple[Reading, Recording]:
     path = paths[0]
-    if len(paths) > 1:
-        whole = Source(path.parent.name, b"", options)
-        apart = len({one.parent for one in paths}) > 1
-        listed = [files.on_disk(p, f"{p.parent.name}/{p.name}" if apart else None) for p in paths]
-        return whole, read_collection(whole, listed, progress)
-
-    whole = Source(path.name, b"", options)
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
-        return whole, read_collection(whole, files.in_folder(path), progress)
-    if path.suffix.lower() == ".zip":
-        with files.in_zip(path) as members:
-            return whole, read_collection(whole, members, progress)
+    if len(paths) > 1 or files.holds_many(path):
+        with files.files_in(paths) as (name, found):
+            whole = Reading(name, arguments)
+            return whole, read_files(whole, found, progress, name.removesuffix(".zip"))
     if path.suffix.lower() == ".dat" and path.with_suffix(".hea").is_file():
         path = path.with_suffix(".hea")
-    source = files.on_disk(path).open(options)
-    return source, read_source(source)
+    file = files.on_disk(path)._replace(named=True)
+    if arguments.naming:
+        whole = Reading(path.stem, arguments)
+        return whole, read_files(whole, [file], above="" if published() else path.parent.as_posix())
+    reading = file.open(arguments)
+    table = read_file(file, reading)
+    judge_columns(reading, [table])
+    recording = interpret(reading, table)
+    reading.refuse_unused()
+    return reading, recording

@@ -1,26 +1,52 @@
 """From any labeled recording to a data set, with windows that suit it."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
 
-from ieit._checks import check_number
+from ieit._checks import check_count, check_number
 from ieit._warnings import warn
 from ieit.data.dataset import Dataset
 from ieit.data.recording import Recording
+from ieit.errors import DataError, ParameterError
 from ieit.i18n import _
+from ieit.signals.profile import SHORTEST_WINDOW
 
 _WINDOW = 0.25  # seconds
-_FEWEST_SAMPLES = 8  # in a window, however slow the device
+_FEWEST_SAMPLES = 8  # in a window, however short the trials
 _PIECES = 3
 #: The arguments of ``read`` for rows of ready-made features.
 FEATURE_ROWS = {"rows": "realizations", "rate": 1}
 
 
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Realizations(Recording):
-    """A recording whose trials are learned whole: the rows of an image or of a matrix."""
+    """A recording of examples that are learned whole, and are not cut into windows.
+
+    :func:`ieit.read` returns one for the rows of an image, of a matrix or of a table of features.
+
+    Parameters
+    ----------
+    *arguments, **options
+        As for :class:`Recording`. The examples follow one another in ``samples``.
+    length : int, optional
+        The number of samples in an example, if a trial holds several. By default each trial is one.
+    """
+
+    length: int | None = None
+
+    def __init__(self, *arguments: Any, length: int | None = None, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        vars(self)["length"] = None if length is None else check_count("length", length)
+
+    @property
+    def window(self) -> float | None:
+        """Seconds in an example, for :meth:`Dataset.from_recordings`; None if it is a trial."""
+        return self.length / self.rate if self.length else None
 
 
 def is_timeless(data: Recording | Dataset) -> bool:
-    """Images and ready-made features have a rate of 1, and need the description "unchanged"."""
+    """Whether the data are images or ready-made features, which are given a rate of 1."""
     return isinstance(data, Realizations | Dataset) and data.rate == 1
 
 
@@ -31,12 +57,26 @@ def as_dataset(
     step: float | None = None,
     skip: float = 0.0,
 ) -> Dataset:
-    """Cut labeled recordings into windows from which a held-out figure can be had.
+    """Cut labeled recordings into windows, such that some trials can be held out.
 
-    :class:`Realizations` are taken whole. Other recordings get windows of a quarter second, or
-    as long as the typical trial of the briefest gesture allows. If a gesture has a single trial,
-    every trial is cut in three, with a warning. ``window``, ``step`` and ``skip`` are in seconds,
-    as in :meth:`Dataset.from_recordings`.
+    If a gesture has a single trial, every trial is cut in three, with a warning.
+
+    Parameters
+    ----------
+    recordings : Recording or iterable of Recording
+        Labeled, and alike in channel count and rate.
+    window : float, optional
+        Seconds. By default 0.25, or less if the trials are shorter; :class:`Realizations` are
+        taken whole.
+    step : float, optional
+        Seconds between the starts of windows; by default they do not overlap.
+    skip : float
+        Seconds to drop at the start of each trial, while the hand is still moving.
+
+    Returns
+    -------
+    Dataset
+        Windows of shape (n, channels, samples), without those that hold a lost sample.
     """
     sources = [recordings] if isinstance(recordings, Recording) else list(recordings)
     lengths: dict[str, list[int]] = {}
@@ -46,7 +86,8 @@ def as_dataset(
                 lengths.setdefault(label, []).append(stop - start)
     whole = window is None and all(isinstance(source, Realizations) for source in sources)
     if whole or not lengths:
-        return Dataset.from_recordings(sources, window=None, skip=skip)
+        example = next((getattr(source, "window", None) for source in sources), None)
+        return Dataset.from_recordings(sources, window=example, skip=skip)
 
     rate = sources[0].rate
     skipped = round(check_number("skip", skip, 0) * rate)
@@ -55,7 +96,7 @@ def as_dataset(
     if window is None:
         briefest = min(sorted(trials)[len(trials) // 2] for trials in lengths.values())
         room = (briefest - skipped) // pieces
-        window = max(_FEWEST_SAMPLES, min(round(_WINDOW * rate), room)) / rate
+        window = max(_FEWEST_SAMPLES, min(max(round(_WINDOW * rate), SHORTEST_WINDOW), room)) / rate
     data = Dataset.from_recordings(sources, window=window, step=step, skip=skip, pieces=pieces)
     if single:
         message = _(
@@ -63,4 +104,17 @@ def as_dataset(
             "optimistic; record each gesture several times for honest ones."
         )
         warn(message.format(names=", ".join(single)), stacklevel=2)
+    return data
+
+
+def dataset_of(data: object, **cutting: Any) -> Dataset:
+    """A data set as it is, or a recording cut by :func:`as_dataset`."""
+    if isinstance(data, Recording):
+        return as_dataset(data, **cutting)
+    if not isinstance(data, Dataset):
+        message = _("data must be a Dataset or a Recording; got {kind}.")
+        raise DataError(message.format(kind=type(data).__name__))
+    if given := [name for name, value in cutting.items() if value]:
+        message = _("{name} is for a recording; a data set is cut already.")
+        raise ParameterError(message.format(name=given[0]))
     return data

@@ -9,13 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ieit._checks import check_positive
+from ieit._compat import Alias, takes_old_names
+from ieit._labels import check_labels
 from ieit._types import Floats, Ints, Labels
 from ieit.errors import DataError
 from ieit.i18n import _
+from ieit.signals.windows import as_samples
 
 
 class Segment(NamedTuple):
-    """A stretch of samples, ``start`` up to but not including ``stop``, with one label."""
+    """The samples ``start:stop`` of a recording: one trial, or a stretch without a label."""
 
     start: int
     stop: int
@@ -24,7 +27,7 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Recording:
-    """Evenly spaced samples from one person in one sitting.
+    """Evenly spaced samples, and the gesture at each.
 
     Parameters
     ----------
@@ -39,6 +42,23 @@ class Recording:
     trials : array of shape (n,), optional
         Whole numbers that tell repetitions apart. Without them, each unbroken stretch of one
         label is a trial.
+    name : str
+        What titles and messages call it.
+    unit : str
+        Of the samples, such as "mV".
+    person, session : str
+        Who was recorded, and in which recording session.
+    people, sessions : array of shape (n,), optional
+        The same for each sample, where a recording joins several, as one read from a folder does.
+    simulated : bool
+        Whether the signal is simulated. Every view then says so.
+
+    Attributes
+    ----------
+    samples, rate, channels, name, unit, person, session, simulated
+        As above.
+    labels, trials, people, sessions : array of shape (n,), or None
+        As above.
 
     Examples
     --------
@@ -54,9 +74,13 @@ class Recording:
     name: str
     unit: str
     person: str
-    sitting: str
+    session: str
+    people: Labels | None
+    sessions: Labels | None
     simulated: bool
+    sitting = Alias("session")
 
+    @takes_old_names
     def __init__(
         self,
         samples: ArrayLike,
@@ -68,7 +92,9 @@ class Recording:
         name: str = "",
         unit: str = "",
         person: str = "",
-        sitting: str = "",
+        session: str = "",
+        people: ArrayLike | None = None,
+        sessions: ArrayLike | None = None,
         simulated: bool = False,
     ) -> None:
         signal = as_samples(samples)
@@ -77,12 +103,14 @@ class Recording:
             samples=signal,
             rate=check_positive("rate", rate),
             channels=channel_names(channels, signal.shape[1]),
-            labels=None if labels is None else one_per_row("labels", labels, count, str),
+            labels=None if labels is None else _as_text(labels, count),
             trials=None if trials is None else one_per_row("trials", trials, count, np.int64),
             name=name,
             unit=unit,
             person=person,
-            sitting=sitting,
+            session=session,
+            people=None if people is None else one_per_row("people", people, count, str),
+            sessions=None if sessions is None else one_per_row("sessions", sessions, count, str),
             simulated=simulated,
         )
 
@@ -109,16 +137,38 @@ class Recording:
     @property
     def gaps(self) -> list[tuple[int, int]]:
         """``(start, stop)`` of each stretch of lost samples."""
-        lost = np.isnan(self.samples).any(axis=1)
-        edges = np.flatnonzero(np.diff(lost, prepend=False, append=False)).tolist()
-        return list(zip(edges[::2], edges[1::2], strict=True))
+        return runs(np.isnan(self.samples).any(axis=1))
+
+    def origin(self, sample: int) -> tuple[str, str]:
+        """Who was recorded at a sample, and in which recording session.
+
+        Parameters
+        ----------
+        sample : int
+            Its index.
+
+        Returns
+        -------
+        person, session : str
+            Each is empty if it is unknown.
+        """
+        return (
+            self.person if self.people is None else str(self.people[sample]),
+            self.session if self.sessions is None else str(self.sessions[sample]),
+        )
 
     def segments(self) -> list[Segment]:
-        """Cut wherever the label or the trial changes."""
+        """Cut the recording wherever the label, the trial, the person or the session changes.
+
+        Returns
+        -------
+        list of Segment
+            ``(start, stop, label)`` of each stretch, in order, counted in samples.
+        """
         if not len(self):
             return []
         changes = np.zeros(len(self) - 1, dtype=bool)
-        for marks in (self.labels, self.trials):
+        for marks in (self.labels, self.trials, self.people, self.sessions):
             if marks is not None:
                 changes |= marks[1:] != marks[:-1]
         cuts = [0, *(np.flatnonzero(changes) + 1).tolist(), len(self)]
@@ -128,18 +178,15 @@ class Recording:
         ]
 
 
-def as_samples(samples: ArrayLike) -> Floats:
-    try:
-        signal = np.asarray(samples, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise DataError(_("Samples must be numbers: {reason}").format(reason=error)) from error
-    if signal.ndim == 1:
-        signal = signal[:, np.newaxis]
-    if signal.ndim != 2 or not signal.shape[1]:
-        raise DataError(
-            _("Samples must have the shape (n, channels); got {shape}.").format(shape=signal.shape)
-        )
-    return signal
+def runs(marked: ArrayLike) -> list[tuple[int, int]]:
+    """``(start, stop)`` of each stretch of True."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _as_text(labels: ArrayLike, count: int) -> Labels:
+    check_labels(labels, mixed=True)
+    return one_per_row("labels", labels, count, str)
 
 
 def channel_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
@@ -147,11 +194,8 @@ def channel_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if names is None:
         return tuple(f"ch{number}" for number in range(1, count + 1))
     if len(names) != count:
-        raise DataError(
-            _("There are {count} channels but {names} channel names.").format(
-                count=count, names=len(names)
-            )
-        )
+        message = _("There are {count} channels but {names} channel names.")
+        raise DataError(message.format(count=count, names=len(names)))
     return tuple(map(str, names))
 
 
@@ -160,8 +204,5 @@ def one_per_row(name: str, values: ArrayLike, count: int, dtype: type) -> NDArra
     try:
         return np.broadcast_to(np.asarray(values).astype(dtype, copy=False), count)
     except (TypeError, ValueError) as error:
-        raise DataError(
-            _("{name} must be one value, or one for each of the {count} rows: {reason}").format(
-                name=name, count=count, reason=error
-            )
-        ) from error
+        message = _("{name} must be one value, or one for each of the {count} rows: {reason}")
+        raise DataError(message.format(name=name, count=count, reason=error)) from error

@@ -5,33 +5,56 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ieit._checks import check_positive
-from ieit._types import AnyPath
-from ieit.data.readers import cells, limits
-from ieit.data.readers.encoding import as_utf8
-from ieit.data.readers.layout import Layout, head_lines
-from ieit.data.readers.rows import parse_rows
-from ieit.data.readers.source import Options, Source
+from ieit._compat import takes_old_names
+from ieit._files import reading
+from ieit._types import AnyPath, Closing
+from ieit.data.readers import limits
+from ieit.data.readers.doubts import Reading
+from ieit.data.readers.formats.own import VERSION, is_own_format, read_own_format
+from ieit.data.readers.interpret import interpret
+from ieit.data.readers.text.encoding import as_utf8
+from ieit.data.readers.text.layout import head_lines
 from ieit.data.realizations import Realizations
 from ieit.data.recording import Recording
 from ieit.errors import DataError, FileError
 from ieit.i18n import _
 
-VERSION = 1
 _BLOCK = 10_000  # rows that are formatted at once
 
 
-class RecordingWriter:
-    """Write a recording as it arrives. What was flushed survives a crash.
+class RecordingWriter(Closing):
+    """Write a recording as it arrives, in ieit's CSV format. What was flushed survives a crash.
 
-    An existing file is kept unless ``overwrite`` is set.
+    Use it as a context manager, or call :meth:`close`.
+
+    Parameters
+    ----------
+    path : path
+        The file to make.
+    rate : float
+        Samples per second.
+    channels : sequence of str
+        Channel names.
+    name, unit, person, session, simulated
+        As for :class:`Recording`.
+    overwrite : bool
+        Whether to replace a file that exists.
+
+    Attributes
+    ----------
+    path : Path
+        The file.
+    count : int
+        The number of samples written so far.
     """
 
+    @takes_old_names
     def __init__(
         self,
         path: AnyPath,
@@ -41,12 +64,12 @@ class RecordingWriter:
         name: str = "",
         unit: str = "",
         person: str = "",
-        sitting: str = "",
+        session: str = "",
         simulated: bool = False,
         overwrite: bool = False,
     ) -> None:
         self.path = Path(path)
-        self._width = len(channels)
+        self._width, self.count = len(channels), 0
         empty = Recording(
             np.empty((0, self._width)),
             check_positive("rate", rate),
@@ -54,35 +77,44 @@ class RecordingWriter:
             name=name,
             unit=unit,
             person=person,
-            sitting=sitting,
+            session=session,
             simulated=simulated,
         )
+        limits.check_channels(self.path.name, self._width)
         header = _format_header(empty)
         with self._writing():
             self._file = self.path.open("wb" if overwrite else "xb")
         self._write(header)
         self.flush()
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
     def append(self, samples: ArrayLike, label: str = "", trial: int = 0) -> None:
-        """Add samples of shape ``(n, channels)``; a lost sample is a row of NaN."""
+        """Add samples of one gesture and trial.
+
+        Parameters
+        ----------
+        samples : array of shape (n, channels)
+            A lost sample is a row of NaN.
+        label : str
+            The gesture, of at most 100 characters; empty for none.
+        trial : int
+            The number of the repetition.
+        """
         block = np.asarray(samples, dtype=np.float64)
         if block.ndim != 2 or block.shape[1] != self._width:
-            raise DataError(
-                _("Samples must have the shape (n, {count}); got {shape}.").format(
-                    count=self._width, shape=block.shape
-                )
-            )
+            message = _("Samples must have the shape (n, {count}); got {shape}.")
+            raise DataError(message.format(count=self._width, shape=block.shape))
         limits.check_label(self.path.name, str(label))
         self._write(_format_rows(block, label, trial))
+        self.count += len(block)
 
     def discard(self, trial: int) -> None:
-        """Withdraw the labels written so far under this trial number. The samples stay."""
+        """Withdraw the labels of a trial that went wrong. Its samples stay.
+
+        Parameters
+        ----------
+        trial : int
+            The rows written so far under this number lose their label.
+        """
         self._write(f"# discard trial: {int(trial)}\n".encode())
 
     def flush(self) -> None:
@@ -92,6 +124,7 @@ class RecordingWriter:
             os.fsync(self._file.fileno())
 
     def close(self) -> None:
+        """Flush and close the file. Closing it again does nothing."""
         if not self._file.closed:
             with self._writing(), self._file:
                 self.flush()
@@ -108,20 +141,23 @@ class RecordingWriter:
             raise already_exists(self.path) from error
         except (OSError, ValueError) as error:  # ValueError: the file is closed
             reason = getattr(error, "strerror", None) or error
-            raise FileError(
-                _("Cannot write {path}: {reason}.").format(path=self.path, reason=reason)
-            ) from error
+            message = _("Cannot write {path}: {reason}.")
+            raise FileError(message.format(path=self.path, reason=reason)) from error
 
 
 def already_exists(path: Path) -> FileError:
-    return FileError(
-        _("{path} exists already. Choose another name, or pass overwrite=True.").format(path=path)
-    )
+    message = _("{path} exists already. Choose another name, or pass overwrite=True.")
+    return FileError(message.format(path=path))
 
 
 def write_recording(recording: Recording, file: BinaryIO) -> None:
     file.write(_format_header(recording))
+    origin = (recording.person, recording.session)
     for start, stop, label in recording.segments():
+        before, origin = origin, recording.origin(start)
+        for key, old, new in zip(("person", "session"), before, origin, strict=True):
+            if new != old:
+                file.write(f"# {key}: {_fact(new)}\n".encode())
         trial = 0 if recording.trials is None else recording.trials[start]
         for first in range(start, stop, _BLOCK):
             block = recording.samples[first : min(first + _BLOCK, stop)]
@@ -135,9 +171,10 @@ def _format_header(recording: Recording) -> bytes:
         "name": recording.name,
         "unit": recording.unit,
         "person": recording.person,
-        "sitting": recording.sitting,
+        "session": recording.session,
         "simulated": "true" if recording.simulated else "",
         "trials": "realizations" if isinstance(recording, Realizations) else "",
+        "length": str(getattr(recording, "length", None) or ""),
     }
     lines = [f"# {key}: {_fact(value)}" for key, value in facts.items() if value]
     lines.append(",".join([*map(text_cell, recording.channels), "label", "trial"]))
@@ -164,74 +201,24 @@ def text_cell(text: str) -> str:
 
 
 def read_recording(path: AnyPath) -> Recording:
-    """Read a file in ieit's own format, even one whose last line was cut short."""
-    try:
-        source = Source(Path(path).name, Path(path).read_bytes(), Options())
-    except OSError as error:
-        raise FileError(
-            _("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror)
-        ) from error
-    text = as_utf8(source)
-    if not is_own_format(text):
-        raise source.error(_("This is not a recording made by ieit; open it with ieit.read."))
-    return parse_recording(source, text)
+    """Read a file in ieit's own format, even one whose last line was cut short.
 
+    Parameters
+    ----------
+    path : path
+        Written by :class:`RecordingWriter`, or by :func:`export` as CSV.
 
-def is_own_format(text: bytes) -> bool:
-    return text.startswith((b"# ieit recording:", b'"# ieit recording:'))
-
-
-def parse_recording(source: Source, text: bytes) -> Recording:
-    """Also takes a file that a spreadsheet has saved again in its own way."""
-    source.format = "ieit"
-    # Whole lines only: a line without its end may have lost digits.
-    text = text[: text.rfind(b"\n") + 1]
-    facts, layout = _parse_header(source, text)
-    table, comments = parse_rows(source, text, layout)
-    *channels, label_column, trial_column = range(table.width)
-    source.columns = tuple(heading.name for heading in layout.headings or ())[:-2]
-    channels = source.channels(channels)
-
-    words = [word.removeprefix("'") for word in table.words[label_column]]
-    limits.check_label(source.name, max(words, key=len, default=""))
-    labels = np.array(words, dtype=str)[table.codes(label_column)]
-    trials = np.nan_to_num(table.values[:, trial_column], posinf=0, neginf=0).astype(np.int64)
-    for line, comment in comments:
-        if match := re.search(r"# discard trial: (-?\d+)", comment):
-            labels[(trials == int(match[1])) & (np.asarray(table.lines) < line)] = ""
-    return (Realizations if facts.get("trials") == "realizations" else Recording)(
-        table.values.take(channels, axis=1),
-        source.rate(cells.number(facts.get("rate", "").replace(",", "."))),
-        source.understood["channels"],
-        None if source.options.labels is False else labels,
-        trials=trials,
-        name=facts.get("name", source.stem),
-        unit=facts.get("unit", ""),
-        person=facts.get("person", ""),
-        sitting=facts.get("sitting", ""),
-        simulated=facts.get("simulated") == "true",
-    )
-
-
-def _parse_header(source: Source, text: bytes) -> tuple[dict[str, str], Layout]:
-    lines = head_lines(text)
-    version = re.search(r"\d{1,9}", lines[0]) if lines else None
-    if version and int(version[0]) > VERSION:
-        raise source.error(_("A newer version of ieit wrote this file. Update ieit to open it."))
-    ends = (re.search(r'([,;\t])"?label"?\1"?trial"?$', line) for line in lines)
-    start, end = next(((n, end) for n, end in enumerate(ends) if end), (0, None))
-    if end is None:
-        raise source.error(_("The header, which ends in label and trial, is missing."))
-
-    delimiter = end[1]
-    padding = delimiter if lines[0].endswith(delimiter) else ""  # a spreadsheet's
-    facts = {}
-    for line in lines[:start]:
-        comment = cells.split(line, delimiter)[0] if line.startswith('"') else line
-        key, _colon, value = comment.rstrip(padding).removeprefix("# ").partition(": ")
-        facts[key] = re.sub(r"(?<=[,;])( ?)'(?=[=+\-@'])", r"\1", value)
-    names = [name.removeprefix("'") for name in cells.split(lines[start], delimiter)]
-    commas = delimiter != "," and re.search(rb"[;\t\n]-?\d+,\d", text)
-    numeric = [True] * (len(names) - 2) + [False, True]
-    headings = [cells.Heading(name) for name in names]
-    return facts, Layout(delimiter, "," if commas else ".", start + 1, numeric, headings)
+    Returns
+    -------
+    Recording
+        With the labels of discarded trials left empty.
+    """
+    with reading(path):
+        file = Reading(Path(path).name, content=Path(path).read_bytes())
+    file.content = as_utf8(file)
+    if not is_own_format(head_lines(file.content)):
+        raise file.error(_("This is not a recording made by ieit; open it with ieit.read."))
+    recording = interpret(file, read_own_format(file))
+    if file.missing_rate:
+        raise file.missing_rate
+    return recording

@@ -11,7 +11,9 @@ from PIL import Image
 import ieit
 from ieit.data import AmbiguousFileError, Recording, as_dataset, preview
 from ieit.errors import DataError, FileError
-from tests.data.questions import question
+from tests.data.questions import question, trial_labels
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(paths were read|hold no recording)")
 
 SIGNAL = np.random.default_rng(0).normal(size=(50, 2)).round(3)
 TEXT = "".join(f"{left},{right}\n" for left, right in SIGNAL)
@@ -23,10 +25,6 @@ def folder(root, names, text=TEXT):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
     return root / "arm"
-
-
-def trial_labels(recording):
-    return [part.label for part in recording.segments()]
 
 
 @pytest.mark.parametrize("zipped", [False, True])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ieit import Dataset, IEITError, Recording, SimulatedArm, example
-from ieit.rivals import LDA
+from ieit.baselines import LDA
 
 
 def counting(labels, **traits):
@@ -10,13 +10,13 @@ def counting(labels, **traits):
     return Recording(np.arange(len(labels), dtype=float), 10, labels=labels, **traits)
 
 
-def test_rows_remember_their_trial_person_and_sitting():
+def test_rows_remember_their_trial_person_and_session():
     labels = np.repeat(["a", "", "b", "a"], 4)
-    sittings = [counting(labels, person="p", sitting=name) for name in ("monday", "friday")]
-    data = Dataset.from_recordings(sittings, window=0.2)
+    sessions = [counting(labels, person="p", session=name) for name in ("monday", "friday")]
+    data = Dataset.from_recordings(sessions, window=0.2)
     assert data.windows[:6, 0, 0].tolist() == [0, 2, 8, 10, 12, 14]
     assert data.trials.tolist() == [0, 0, 0, 0, 1, 1] * 2
-    assert data[data.sittings == "friday"].people.tolist() == ["p"] * 6
+    assert data[data.sessions == "friday"].people.tolist() == ["p"] * 6
     assert len(set(data.groups)) == 6
 
 

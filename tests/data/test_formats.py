@@ -162,7 +162,7 @@ def test_a_matlab_element_of_a_wrong_type_is_refused(tmp_path):
 def test_several_matrices_need_a_choice(tmp_path):
     path = save_arrays(tmp_path / "arm.npz", left=SIGNAL, right=-SIGNAL)
     error = question(path, 100)
-    assert (error.argument, error.choices) == ("part", ("left", "right"))
+    assert (error.argument, error.choices) == ("part", ("left", "right", "left+right"))
     assert pickle.loads(pickle.dumps(error)).choices == error.choices
     assert_array_equal(ieit.read(path, 100, part="right").samples, -SIGNAL)
 

@@ -10,9 +10,9 @@ from PIL import Image
 import ieit
 from ieit._caps import Caps
 from ieit_widgets import DataPanel
+from ieit_widgets.base.upload import Transfer, Upload
 from ieit_widgets.dashboards.compare import Compare
 from ieit_widgets.dashboards.page import BenchPage
-from ieit_widgets.own.upload import Transfer, Upload
 from tests.data.students import GESTURES, student_file
 
 

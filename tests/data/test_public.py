@@ -55,7 +55,7 @@ def test_the_sample_is_parsed_once_and_outlives_a_damaged_cache(tmp_path, monkey
     first = load_sample()
     assert first.classes == ("rest", "rock", "paper", "scissors", "ok")
     assert (len(first.segments()), len(first.channels), first.rate) == (30, 8, 250)
-    assert (first.person, first.sitting) == ("rr", "rr_s1")
+    assert (first.person, first.session) == ("rr", "rr_s1")
     cached = next((tmp_path / "cache").rglob("rr_s1.npz"))
     cached.write_bytes(cached.read_bytes()[:5000])
     assert_array_equal(load_sample().samples, first.samples)
@@ -112,7 +112,7 @@ def test_uci_is_downloaded_once(uci, server):
     with pytest.raises(FileError, match=r"Fetch http.*put the zip in"):
         load_uci(download=False)
     assert load_uci().person == "female_1"
-    assert load_uci("male_day_2").sitting == "day_2"
+    assert load_uci("male_day_2").session == "day_2"
     assert server.requests == ["/uci.zip"]
 
 
@@ -156,7 +156,7 @@ def test_grabmyo_is_downloaded_once_and_mended(physionet, server, tmp_path):
     with pytest.raises(FileError, match="not on this computer"):
         load_grabmyo(5, 2, gestures=GESTURES, download=False)
     recording = load_grabmyo(5, 2, gestures=GESTURES)
-    assert (recording.person, recording.sitting) == ("participant5", "session2")
+    assert (recording.person, recording.session) == ("participant5", "session2")
     assert (recording.channels, recording.rate, recording.unit) == (("F1", "W1"), 2048, "mV")
     assert [part.label for part in recording.segments()] == ["hand close"] * 7 + ["rest"] * 7
     assert_allclose(recording.samples[:20], COUNTS[:, [0, 2]] / 100)

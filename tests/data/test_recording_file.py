@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -53,7 +52,7 @@ def test_version_1_opens():
         ieit.read(STORED / "recording-1.csv"),
     ):
         assert (found.rate, found.channels, found.unit) == (500, ("flexor", "extensor"), "mV")
-        assert (found.name, found.person, found.sitting) == ("first", "p1", "day 1")
+        assert (found.name, found.person, found.session) == ("first", "p1", "day 1")
         assert found.labels.tolist() == ["rest", "", "кулак", "кулак"]
         assert (found.gaps, found.simulated) == ([(3, 4)], True)
         assert found.samples[0].tolist() == [0.5, -1]
@@ -96,7 +95,7 @@ def test_flushed_rows_can_be_read_while_recording(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("# ieit recording: 2\n", "newer"),
+        ("# ieit recording: 3\n", "newer"),
         ("1,2\n", "ieit.read"),
         ("# ieit recording: 1\n", "header"),
     ],

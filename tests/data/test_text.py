@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_array_equal
 
 import ieit
 from ieit.data import Realizations, preview
-from tests.data.questions import question
+from tests.data.questions import question, table
 
 pytestmark = pytest.mark.filterwarnings("error::ieit.IEITWarning")
 
@@ -25,11 +24,6 @@ def saved(tmp_path):
         return path
 
     return save
-
-
-def table(*columns, header=None, delimiter=","):
-    lines = [delimiter.join(map(str, row)) for row in zip(*columns, strict=True)]
-    return "\n".join([header] * bool(header) + lines) + "\n"
 
 
 @settings(max_examples=120)
@@ -112,7 +106,7 @@ def test_one_column_of_decimal_commas_or_two_of_whole_numbers(saved):
     path = saved(table([1] * 60, COUNTS[:, 0]))
     assert question(path, 100).choices == (",", ".")
     assert ieit.read(path, 100, decimal=",").samples[0] == float(f"1.{COUNTS[0, 0]}")
-    assert ieit.read(path, 100, decimal=".").samples.shape == (60, 2)
+    assert preview(path, 100, decimal=".").recording.samples.shape == (60, 2)
 
 
 def test_units_leave_the_names(saved):

@@ -1,88 +1,24 @@
-"""What one cell of a table says: a number, a clock time, a label or a column's name."""
+"""What one cell of a table says: a number, a clock time or a word."""
 
 import csv
 import re
 import unicodedata
 from contextlib import suppress
-from typing import NamedTuple
 
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)?|\.\d+|\d+\.)(?:[eE][-+]?\d+)?"
 COMMENT_MARKS = ("#", "%", "//", "```")
 SPREADSHEET_ERROR = re.compile(r"#[A-ZА-ЯІ/0]+[!?]")
-SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 _MISSING = {"", "-", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none"}
 _NUMBER = re.compile(NUMBER)
+# The thousands separator, and the decimal mark if there is one.
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '’\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _DATE = r"(?:\d{1,4}[-./]\d\d?[-./]\d{1,4}|\d\d?[- ]\w{3,9}[- ]\d{2,4}|\w{3,9}\.? \d\d?,? \d{4})"
 _CLOCK = re.compile(
-    rf"(?:{_DATE}[T ,]+)?(?:(\d+):)??(\d\d?):(\d\d)(?:(?:[.,]|:(?=\d{{3}}))(\d+))?"
+    rf"(?:{_DATE}[T ,_]+)?(?:(\d+):)??(\d\d?):(\d\d)(?:(?:[.,]|:(?=\d{{3}}))(\d+))?"
     r" ?(?:[AP]M|Z|[-+]\d\d:?\d\d)?",
     re.IGNORECASE,
 )
-_TIME_UNITS = {
-    "min": "min|minutes|хв",
-    "s": "s|secs?|seconds?|с|сек|секунди",
-    "ms": "ms|msec|millis|milliseconds?|мс|мілісекунди",
-    "us": "[uµμ]s|usec|micros|microseconds?|мкс|мікросекунди",
-    "ns": "ns|nanoseconds?|нс",
-}
-_UNIT = "|".join([*_TIME_UNITS.values(), r"[mµμun]?v|(?:milli|micro)?volts?|(?:мк|м)?в|a\.u\.|adc"])
-_WITH_UNIT = re.compile(rf"(.*?)\s*(?:[(\[]\s*({_UNIT})\s*[)\]]|[,/_ ]({_UNIT}))", re.IGNORECASE)
-_ROLES = {
-    "time": r"(.* )?(time ?(stamps?)?|times|час|часу|время)( .*)?|t|ts|date ?time|clock|elapsed|"
-    + "|".join(_TIME_UNITS.values()).replace("|s|", "|").replace("|с|", "|"),
-    "labels": r"(gesture |class )?labels?|(class|gesture|movement|motion)(e?s| id| name)?|target"
-    r"|grasp|(re)?stimulus|(назва )?(жест|клас|рух)[иу]?|мітк[аи]|класс|метка",
-    "trials": r"(trial|(re)?repetition|rep)(s| id| no| number)?"
-    r"|(номер )?(спроб[аи]|повтор(ення)?|реалізаці[яї])",
-    "other": r"(sample |row )?(index|idx|counter|number|no)|n?seq|id|№( з/п)?|#|frame|packet"
-    r"|unnamed: 0|номер( .*)?|індекс|лічильник|date|дата|subject( id)?|participant|person|session"
-    r"|учасник|notes?|comments?|примітка|коментар|marker|trigger|battery"
-    r"|(.*[ :])?(acc|accel|accelerometer|gyro?|gyroscope|mag)([ .]?[xyz\d].*)?",
-    "channels": r".*(emg|exg|емг).*|(ch|chan|channel|канал|sensor|датчик|a) ?\d*|value|signal",
-}
-
-
-class Heading(NamedTuple):
-    name: str
-    unit: str = ""
-
-    @property
-    def role(self) -> str | None:
-        """The argument of ``read`` that a column of this name answers, or "other"."""
-        plain = re.sub(r"[\s_-]+", " ", self.name.casefold())
-        for role, pattern in _ROLES.items():
-            if re.fullmatch(pattern, plain):
-                return role
-        return "time" if self.time_unit else None
-
-    @property
-    def time_unit(self) -> str | None:
-        spelled = self.unit or self.name if self.unit or len(self.name) > 1 else ""
-        for unit, pattern in _TIME_UNITS.items():
-            if re.fullmatch(pattern, spelled, re.IGNORECASE):
-                return unit
-        return None
-
-
-def heading(cell: str) -> Heading:
-    """Split a column's unit from its name.
-
-    >>> heading("Час, мс"), heading("EMG 1 [mV]").unit
-    (Heading(name='Час', unit='мс'), 'mV')
-    """
-    cell = clean(cell)
-    match = _WITH_UNIT.fullmatch(cell[:200])
-    if not match or not match[1]:
-        return Heading(cell)
-    split = Heading(match[1].rstrip(","), match[2] or match[3])
-    # In "flexor_s" or "lead V" the ending belongs to the name.
-    doubtful = match[3] and len(match[3]) == 1 and "," not in cell
-    return Heading(cell) if doubtful and Heading(split.name).role != "time" else split
-
-
-def is_unit(cell: str) -> bool:
-    return bool(re.fullmatch(rf"[(\[]?({_UNIT}|units?|-|{NUMBER} ?(hz|s))[)\]]?", cell, re.I))
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -100,8 +36,13 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", " ".join(cell.split()))
 
 
+def is_plain_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.replace("−", "-")))
+    """Also with thousands separators, or negative as accountants write it."""
+    return bool(_NUMBER.fullmatch(cell := _signed(cell)) or _GROUPED.fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:
@@ -112,12 +53,43 @@ def is_date(cell: str) -> bool:
     return bool(re.fullmatch(_DATE, cell))
 
 
-def number(cell: str) -> float | None:
-    """The value of a cell with a decimal point: NaN if it is missing, None if it is no number."""
+def decimal_mark(number: str) -> str | None:
+    """The decimal mark that a number proves, if it proves one.
+
+    >>> [decimal_mark(cell) for cell in ("1,495.2", "0,495", "1.495.000", "1,495", "7")]
+    ['.', ',', ',', None, None]
+    """
+    if not (grouped := _GROUPED.fullmatch(_signed(number))):
+        return next((mark for mark in ".," if mark in number), None)
+    repeated = number.count(grouped[1]) > 1
+    return grouped[2] or ({",": ".", ".": ","}.get(grouped[1]) if repeated else None)
+
+
+def number(cell: str, whole: bool = False) -> float | None:
+    """The value of a cell with a decimal point: NaN if it is missing, None if it is no number.
+
+    Among fractions, ``1,495`` may be a slip for ``1.495``. So it is a number only if its column
+    holds ``whole`` numbers.
+
+    >>> number("1 495.5"), number("(1.5)"), number("1,495"), number("1,495", whole=True)
+    (1495.5, -1.5, None, 1495.0)
+    """
     try:
-        return None if "_" in cell else float(cell.replace("−", "-"))
+        return None if "_" in cell else float(cell)
     except ValueError:
-        return float("nan") if is_missing(cell) else None
+        if is_missing(cell := cell.strip()):
+            return float("nan")
+    cell = _signed(cell)
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped and grouped[1] != "." and (whole or grouped[1] != "," or decimal_mark(cell)):
+        cell = cell.replace(grouped[1], "")
+    return float(cell) if _NUMBER.fullmatch(cell) and "," not in cell else None
+
+
+def _signed(cell: str) -> str:
+    if cell[:1] == "(" and cell[-1] == ")":
+        return f"-{cell[1:-1]}"
+    return f"-{cell[:-1]}" if cell[-1:] == "-" else cell.replace("−", "-")
 
 
 def clock(cell: str) -> float | None:

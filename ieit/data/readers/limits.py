@@ -57,8 +57,5 @@ def _check(name: str, count: int, limit: int, what: str, cap: str = "") -> None:
     if cap and (caps := published()):
         limit = min(limit, getattr(caps, cap))
     if count > limit:
-        raise FileError(
-            _("{name} is too large: {count:,} {what}, and the limit is {limit:,}.").format(
-                name=name, count=count, what=what, limit=limit
-            )
-        )
+        message = _("{name} is too large: {count:,} {what}, and the limit is {limit:,}.")
+        raise FileError(message.format(name=name, count=count, what=what, limit=limit))

@@ -1,199 +1,234 @@
-"""Which columns of a table are the signal, the time, the gesture and the trial."""
+"""Which columns are the signal, the time, the gesture and the trial.
 
+The user's word comes first, then what the format or a column's name says, and then its values.
+"""
+
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
-from ieit._types import Floats
-from ieit.data.readers import cells, limits
-from ieit.data.readers.source import Source
-from ieit.data.readers.table import Table
+from ieit.data.readers import cells, shapes
+from ieit.data.readers.doubts import MARKS, Reading, listed
+from ieit.data.readers.names import has_foreign_unit, is_unit, says_emg
+from ieit.data.readers.table import Column, Table
 from ieit.i18n import _
 
-_GLANCE = 2000  # rows that are looked at before a whole column is
+_MOST_GESTURES = 200
+_CORRECTED = ("restimulus", "rerepetition")  # NinaPro's, to be preferred to the plain ones
 
 
 @dataclass
 class Roles:
-    #: What a row is: "samples", "realizations" or "channels".
-    rows: str
-    signal: list[int]
-    times: list[int]
+    """Positions of columns. There may be a time column for each sensor."""
+
+    channels: list[int]
+    time: list[int]
     labels: int | None
     trials: int | None
+    people: int | None
+    sessions: int | None
 
 
-def assign(source: Source, table: Table) -> Roles:
-    """The user's word comes first, then a column's name, and then its values."""
-    options = source.options
-    named = [table.heading(c).role if table.headings else None for c in range(table.width)]
-    chosen = source.signal_columns()
+def judge_columns(reading: Reading, tables: Sequence[Table]) -> None:
+    """Give the role "labels" to a column that its values give away, and doubt the others.
 
-    def columns_for(role: str) -> list[int]:
-        given = getattr(options, role)
-        if given is None:
-            return [c for c, name in enumerate(named) if name == role and c not in chosen]
-        return [] if given is False else [source.position(role, given)]
-
-    times, labels, trials = map(columns_for, ("time", "labels", "trials"))
-    taken = {*times, *labels, *trials}
-    free = [c for c, name in enumerate(named) if name in (None, "channels") and c not in taken]
-    texts = [column for column in free if column in table.words]
-    if options.time is None:
-        times += [column for column in texts if table.holds_clock(column)]
-    wordy = [c for c in texts if c not in times and _holds_words(table, c)]
-    if misnamed := [column for column in wordy if named[column] == "channels"]:
-        source.note(_("{name!r} holds no numbers.").format(name=source.columns[misnamed[0]]))
-    if options.labels is None and not labels:
-        labels = [c for c in wordy if c not in misnamed and _names_gestures(table, c)]
-    if len(labels) > 1:
+    The tables have the same columns. They are judged together, since a file of one gesture does
+    not reveal its label column, but a folder of them does.
+    """
+    first, given = tables[0], reading.arguments.labels
+    if given is False:
+        return
+    names = first.names
+    taken = reading.mentioned(names, ("channels", *MARKS))
+    free = [n for n, column in enumerate(first.columns) if column.role is None and n not in taken]
+    columns = {n: [table.columns[n] for table in tables] for n in free}
+    known = given is not None or any(column.role == "labels" for column in first.columns)
+    worded = [] if known else [n for n in free if _names_gestures(columns[n])]
+    stepped = _stepped_columns(first, columns, known or bool(worded))
+    plausible = [] if known else worded or stepped
+    if len(plausible) > 1:
         cause = _("Several columns may hold the gesture.")
-        raise source.ask("labels", cause, [source.columns[column] for column in labels])
+        raise reading.ask("labels", cause, [names[n] for n in plausible])
+    if plausible:
+        reading.guessed_labels = names[plausible[0]]
+    if plausible and not worded:
+        cause = _("{name!r} was taken for the gesture; labels=False makes it signal.")
+        reading.note(cause.format(name=names[plausible[0]]))
+    for n in {*plausible, *stepped}:
+        for column in columns[n]:
+            column.role = "labels" if n in plausible else "other"
+    if not reading.arguments.channels:
+        _doubt_channels(reading, tables, taken)
 
-    signal = [c for c in free if c not in table.words or (c not in wordy and _filled(table, c))]
-    signal = [column for column in signal if column not in times]
-    rows = options.rows or _meaning_of_rows(source, table, signal, bool(times), labels)
-    roles = Roles(rows, signal, times, next(iter(labels), None), next(iter(trials), None))
-    unnamed = [c for c in signal if named[c] is None and c not in chosen]
-    if rows == "samples":
-        limits.check_channels(source.name, len(chosen or signal))
-        _find_numbered_labels(source, table, roles, unnamed)
-        _find_clocks(source, table, roles, unnamed)
-    elif rows == "realizations":
-        _find_row_marks(source, table, roles, unnamed)
+
+def _doubt_channels(reading: Reading, tables: Sequence[Table], taken: Collection[int]) -> None:
+    """Point out what will be read as signal only for want of a better guess.
+
+    It is not left out: it may be a dead electrode, and a model needs the same channels every day.
+    """
+    first = tables[0]
+    kept = [
+        n
+        for n, column in enumerate(first.columns)
+        if column.role in (None, "channels") and n not in taken
+        if all(table.columns[n].words is None for table in tables)
+    ]
+    columns = {n: [table.columns[n] for table in tables] for n in kept}
+    ends, surely = {*kept[:1], *kept[-1:]}, _is_surely_emg(first.columns)
+    plain = len(kept) > 2 and shapes.class_numbers(columns[kept[len(kept) // 2]]) is None
+
+    def is_odd(n: int) -> bool:
+        if first.columns[n].role == "channels":  # by its name; a dead one is found in training
+            return shapes.class_numbers(columns[n]) is not None and shapes.stands_still(columns[n])
+        if surely or shapes.rises(first.columns[n], 20):
+            return False  # it is left out
+        classes = plain and n in ends and shapes.looks_like_classes(columns[n])
+        return classes or shapes.stands_still(columns[n])
+
+    odd = list(filter(is_odd, kept if first.rows == "samples" else sorted(ends)))
+    lively = (not shapes.stands_still(parts) for parts in columns.values())
+    if odd and any(lively):
+        cause = _(
+            "These columns were read as signal, but do not look like it: {names}. Choose the "
+            "channels, or make one the gesture, as labels={name!r} does."
+        )
+        names = [first.names[n] for n in odd]
+        reading.note(cause.format(names=listed(names), name=names[-1]))
+
+
+def _is_surely_emg(columns: Sequence[Column]) -> bool:
+    """Where several columns are called EMG, one that is not is something else."""
+    return sum(column.role == "channels" and says_emg(column.name) for column in columns) > 1
+
+
+def assign(reading: Reading, table: Table) -> Roles:
+    columns, names = table.columns, table.names
+    wanted = reading.chosen("channels", names)
+    given = {role: reading.chosen(role, names) for role in MARKS}
+    taken = {n for positions in (wanted, *given.values()) for n in positions or ()}
+
+    def having(role: str | None) -> list[int]:
+        if (positions := given.get(role or "")) is not None:
+            return positions
+        found = [n for n, column in enumerate(columns) if column.role == role and n not in taken]
+        corrected = [n for n in found if names[n].rpartition(".")[2].lower() in _CORRECTED]
+        return corrected or found
+
+    if len(labels := having("labels")) > 1:
+        cause = _("Several columns may hold the gesture.")
+        raise reading.ask("labels", cause, [names[n] for n in labels])
+    unknown = having(None)
+    clocks = [n for n in unknown if columns[n].holds_clock()]
+    signal = [n for n in sorted(unknown + having("channels")) if _holds_numbers(columns[n])]
+    rising = []
+    if table.rows == "realizations":
+        rising = [
+            n for n in signal[:1] if n in unknown and shapes.numbers_rows(columns[n], len(signal))
+        ]
+    elif given["time"] is None and len(signal) + len(wanted or ()) > 1:
+        rising = [n for n in signal if n in unknown and shapes.rises(columns[n], 20 if n else 3)]
+        rising = rising[:1] if len(rising) == len(signal) and not wanted else rising
+    for n in clocks + rising:
+        columns[n].role = "auxiliary"
+    times = having("time")
+    if given["time"] is None and table.rows == "samples":
+        times = times + clocks or _best_clock(columns, rising)
+    single = (next(iter(having(role)), None) for role in ("labels", "trials", "people", "sessions"))
+    signal = [n for n in signal if n not in rising]
+    surely = _is_surely_emg(columns)
+    foreign = [
+        n
+        for n in signal
+        if n in unknown and (surely or has_foreign_unit(names[n], columns[n].unit))
+    ]
+    for n in foreign if len(foreign) < len(signal) else ():
+        columns[n].role = "other"
+        signal.remove(n)
+    roles = Roles(wanted or signal, times, *single)
+    _tell_what_is_left_out(reading, table, roles)
     return roles
 
 
-def _holds_words(table: Table, column: int) -> bool:
-    return not all(map(cells.is_number, table.some_words(column)))
-
-
-def _filled(table: Table, column: int) -> bool:
-    return bool(table.some_words(column))
-
-
-def _names_gestures(table: Table, column: int) -> bool:
-    words = table.some_words(column)
-    enough = len(words) > 1 or not table.headings
-    return enough and len(words) < 1000 and not any(map(cells.is_date, words))
-
-
-def _meaning_of_rows(
-    source: Source, table: Table, signal: list[int], timed: bool, labels: list[int]
-) -> str:
-    height, width = len(table.values), len(signal)
-    if timed or source.options.channels or width <= 32:
-        return "samples"
-    if labels:
-        flickers = _changes(table.values[:, labels[0]]) > 0.2
-        if width > limits.CHANNELS or height < 5 * width or flickers:
-            return "realizations"
-    return meaning_of_shape(source, height, width)
-
-
-def meaning_of_shape(source: Source, height: int, width: int) -> str:
-    """What the rows of a bare matrix are."""
-    if width <= 32 or (height >= 5 * width and width <= limits.CHANNELS):
-        return "samples"
-    if height == 1:
-        return "channels"
-    if height > 16 and (width >= 2 * height or width > limits.CHANNELS):
-        return "realizations"
-    cause = _("There are {height} rows of {width} numbers, and it is unclear what a row is.")
-    choices = ("channels", "realizations") if height <= 16 else ("realizations", "samples")
-    raise source.ask("rows", cause.format(height=height, width=width), choices)
-
-
-def _changes(values: Floats) -> float:
-    """The share of rows that differ from the one before."""
-    return float(np.mean(values[1:] != values[:-1])) if len(values) > 1 else 0.0
-
-
-def _numbers_classes(values: Floats) -> bool:
-    def small(part: Floats) -> bool:
-        return bool(((part == np.round(part)) & (part >= -1) & (part < 100)).all())
-
-    return small(values[:_GLANCE]) and small(values) and _changes(values) > 0
-
-
-def _find_numbered_labels(source: Source, table: Table, roles: Roles, unnamed: list[int]) -> None:
-    """Without a header, an outer column of small numbers in long runs is the gesture."""
-    if table.headings or roles.labels is not None or source.options.labels is False:
-        return
-    if len(roles.signal) < 2:
-        return
-    for column in (c for c in (roles.signal[-1], roles.signal[0]) if c in unnamed):
-        values = table.numbers(column)
-        if not _numbers_classes(values):
+def _tell_what_is_left_out(reading: Reading, table: Table, roles: Roles) -> None:
+    """All is listed in the summary. What may be signal or gesture, and was not declined, warns."""
+    used = {*roles.channels, *roles.time, roles.labels, roles.trials, roles.people, roles.sessions}
+    given, doubtful, unreadable = reading.arguments, list[str](), list[str]()
+    for n, (name, column) in enumerate(zip(table.names, table.columns, strict=True)):
+        words = column.some_words() if n not in used else []
+        if n in used or not (column.name or words or np.isfinite(column.numbers()).any()):
             continue
-        runs = np.diff(np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan)))
-        seconds = column == 0 and len(runs) > 20 and (np.diff(values) >= 0).all()
-        if np.median(runs) >= 10 and not seconds:
-            _take_as_labels(source, roles, column)
-            unnamed.remove(column)
-            return
+        reading.left_out.append(name)
+        if column.events:
+            if roles.labels is None and given.labels is None:
+                cause = _("Markers were left out: {names}. {argument} makes them the gestures.")
+                texts = listed(event.text for event in column.events)
+                reading.note(cause.format(names=texts, argument=f"labels={name!r}"))
+        elif given.channels or column.role not in (None, "channels", "other"):
+            continue
+        elif column.role is None and _names_gestures([column], least=1):
+            doubtful += [name] * (given.labels is None)
+        else:
+            (doubtful if column.role == "other" else unreadable).append(name)
+    if doubtful:
+        cause = _("These columns do not look like EMG, and were left out: {names}.")
+        reading.note(cause.format(names=listed(doubtful)))
+    if unreadable:
+        cause = _("These columns are empty or hold text, and were left out: {names}.")
+        reading.note(cause.format(names=listed(unreadable)))
 
 
-def _take_as_labels(source: Source, roles: Roles, column: int) -> None:
-    roles.labels = column
-    roles.signal.remove(column)
-    source.note(
-        _("Column {number} was taken for the gesture; labels=False makes it signal.").format(
-            number=column + 1
-        )
-    )
+def _holds_numbers(column: Column) -> bool:
+    """A column that is empty at first has been parsed as text."""
+    words = [word for word in column.some_words() if not cells.is_missing(word)]
+    return column.words is None or (bool(words) and all(map(cells.is_number, words)))
 
 
-def _find_row_marks(source: Source, table: Table, roles: Roles, unnamed: list[int]) -> None:
-    """A realization may start with its number, and start or end with the number of its class."""
-    if len(roles.signal) < 3:
-        return
-    first, inner, last = roles.signal[0], roles.signal[1:-1], roles.signal[-1]
-    if first in unnamed and len(table.values) > 2 and (np.diff(table.numbers(first)) == 1).all():
-        roles.signal.remove(first)
-    middle = table.values[:, inner[len(inner) // 2]]
-    if roles.labels is None and source.options.labels is None and not _numbers_classes(middle):
-        for column in (c for c in (last, first) if c in roles.signal and c in unnamed):
-            values = table.numbers(column)
-            if _numbers_classes(values) and 2 * len(np.unique(values)) <= len(values):
-                _take_as_labels(source, roles, column)
-                return
-
-
-def _find_clocks(source: Source, table: Table, roles: Roles, unnamed: list[int]) -> None:
-    """Take the columns that only go up out of the signal, whatever they are called."""
-    if source.options.time is False or len(roles.signal) < 2:
-        return
-    least = {column: 3 if column == 0 else 20 for column in unnamed}
-    rising = [
-        column
-        for column in unnamed
-        if len(table.values) >= least[column]
-        and _rises(table.numbers(column)[:_GLANCE], glance=True)
-        and _rises(table.numbers(column))
-    ]
-    if len(rising) == len(roles.signal):
-        rising = rising[:1]
-    roles.signal = [column for column in roles.signal if column not in rising]
-    if not roles.times:
-        roles.times = [column for column in rising if not _counts(table.numbers(column))][:1]
-
-
-def _rises(values: Floats, glance: bool = False) -> bool:
-    """Whether the values go up, and down only to start again."""
-    values = values[np.isfinite(values)]
-    steps = np.diff(values)
-    ups, downs = steps[steps > 0], steps < 0
-    if glance:
-        return 7 * int(downs.sum()) <= len(ups)
-    if len(ups) < 2 or 7 * downs.sum() > len(ups):
+def _names_gestures(parts: Sequence[Column], least: int = 2) -> bool:
+    """Whether a column holds a few words. "NULL" and "none" count: they often stand for rest."""
+    found = [part.some_words() for part in parts]
+    words = {word for some in found for word in some}
+    real = [word for word in words if not cells.is_missing(word)]
+    if len(real) == 1 and (is_unit(real[0]) or not real[0][-1].isalnum()):
+        return False  # what a program prints around each number, as in "EMG: 12 mV"
+    if not real or len(words) > _MOST_GESTURES or parts[0].holds_clock():
         return False
-    if len(ups) < 8:  # too few for chance to be ruled out, unless they are a ruler's marks
-        even = np.allclose(ups, ups[0], rtol=0.01) and not downs.any()
-        return bool(even and (len(ups) > 3 or 0 <= values[0] <= ups[0]))
-    return bool((values[1:][downs] <= values.min() + 2 * ups.max()).all())
+    measured = sum(bool(re.match(r"\W{0,2}\d+([.,]\d|\W*$)", word)) for word in real)
+    numeric = all(map(cells.is_number, real)) or (len(real) > 20 and 2 * measured > len(real))
+    enough = max(map(len, found)) >= least or not parts[0].name
+    return enough and not numeric and not any(map(cells.is_date, real))
 
 
-def _counts(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool((steps[steps >= 0] == 1).all())
+def _stepped_columns(table: Table, columns: dict[int, list[Column]], known: bool) -> list[int]:
+    """The columns of small whole numbers in long runs, as of a gesture or a repetition."""
+    numeric = [n for n, parts in columns.items() if all(part.words is None for part in parts)]
+    named = sum(column.role == "channels" for column in table.columns)
+    if len(numeric) + named < 2 or not numeric:
+        return []
+    # Realizations come in any order, so their class may change on every row.
+    shuffled = table.rows == "realizations" and not known and len(numeric) > 2
+    shuffled = shuffled and shapes.class_numbers(columns[numeric[len(numeric) // 2]]) is None
+
+    def is_stepped(n: int) -> bool:
+        if (values := shapes.class_numbers(columns[n])) is None:
+            return False
+        seconds = n == 0 and len(shapes.run_lengths(values)) > 20 and (np.diff(values) >= 0).all()
+        outer = shuffled and n in (numeric[0], numeric[-1])
+        few = outer and 2 * len(np.unique(values)) <= len(values)
+        return bool(few or (shapes.is_stepped(values) and not seconds))
+
+    if table.rows == "samples":
+        named_all = all(columns[n][0].name for n in numeric)
+        stepped = list(filter(is_stepped, numeric if named_all else reversed(numeric)))
+    else:
+        ends = [*takewhile(is_stepped, reversed(numeric)), *takewhile(is_stepped, numeric)]
+        stepped = list(dict.fromkeys(ends))
+    return stepped if named or len(stepped) < len(numeric) else []
+
+
+def _best_clock(columns: Sequence[Column], rising: Sequence[int]) -> list[int]:
+    """Of the columns that only go up, the first that is no counter; Unix time before others."""
+    clocks = [n for n in rising if not shapes.counts(columns[n].numbers())]
+    return sorted(clocks, key=lambda n: not columns[n].numbers(1)[0] > 1e9)[:1]

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ieit._types import Floats
-from ieit.data.readers.cells import SECONDS
-from ieit.data.readers.source import Source
+from ieit._types import Floats, Ints
+from ieit.data.readers.doubts import Reading
+from ieit.data.readers.names import SECONDS
 from ieit.i18n import _
 
 _PAUSE = 50  # a step this many times the usual one is a pause, not a sample
 
 
-def rate_from_times(source: Source, times: Floats, unit: str | None) -> float | None:
-    """Samples per second, or None when the times do not tell; ``source`` then knows why."""
+def rate_from_times(reading: Reading, times: Floats, unit: str | None) -> float | None:
+    """Samples per second, or None when the times do not tell; ``reading`` then knows why."""
     steps = np.diff(times)
     steps = steps[np.isfinite(steps)]
     ticks = np.flatnonzero(steps > 0)
@@ -21,6 +21,8 @@ def rate_from_times(source: Source, times: Floats, unit: str | None) -> float | 
     if len(ticks) < 0.6 * len(steps):
         # A coarse clock: its first and last ticks are only partly filled.
         steps = steps[ticks[0] + 1 : ticks[-1] + 1]
+    elif (burst := int(np.argmax(steps > usual / 4))) > 2:
+        steps = steps[burst + 1 :]  # rows that waited in a buffer arrive all at once
     # A clock that starts again is left out, but jitter that steps back is not.
     running = steps[(steps > -usual) & (steps < _PAUSE * usual)]
     if not len(running) or running.sum() <= 0:
@@ -28,7 +30,7 @@ def rate_from_times(source: Source, times: Floats, unit: str | None) -> float | 
     regular = _without_losses(running, usual)
     step = float(regular.mean())
 
-    seconds = SECONDS[unit] if unit else _seconds_per_unit(source, times, steps, step)
+    seconds = SECONDS[unit] if unit else _seconds_per_unit(reading, times, steps, step)
     if seconds is None:
         return None
     rate = 1 / (step * seconds)
@@ -37,10 +39,19 @@ def rate_from_times(source: Source, times: Floats, unit: str | None) -> float | 
     rate = float(round(rate) if abs(rate - round(rate)) <= doubt * rate else f"{rate:.7g}")
     if len(regular) < len(running) or steps.max() >= _PAUSE * usual:
         cause = _("The times skip here and there; the rows were taken as unbroken, at {rate:g} Hz.")
-        source.note(cause.format(rate=rate))
+        reading.note(cause.format(rate=rate))
     elif running.min() > 0 and running.max() > 2.5 * running.min():
-        source.note(_("The times are uneven; {rate:g} Hz is their mean rate.").format(rate=rate))
+        reading.note(_("The times are uneven; {rate:g} Hz is their mean rate.").format(rate=rate))
     return rate
+
+
+def restarts(times: Floats) -> Ints | None:
+    """Trial numbers, where the clock starts anew for each trial."""
+    steps = np.diff(times, prepend=times[:1])
+    if not ((steps > 0).any() and (steps < 0).any()):
+        return None
+    anew = steps < -5 * np.median(steps[steps > 0])
+    return np.cumsum(anew) if anew.any() else None
 
 
 def _without_losses(steps: Floats, usual: float) -> Floats:
@@ -54,22 +65,22 @@ def _without_losses(steps: Floats, usual: float) -> Floats:
     return steps if one_digit and len(others) > 2 and others.max() < 2.1 * usual else steps[steady]
 
 
-def _seconds_per_unit(source: Source, times: Floats, steps: Floats, step: float) -> float | None:
+def _seconds_per_unit(reading: Reading, times: Floats, steps: Floats, step: float) -> float | None:
     """The only unit that gives a rate at which EMG is recorded."""
     start = float(np.nanmin(times))
     for seconds in (1.0, 1e-3, 1e-6, 1e-9):
         if 1e9 < start * seconds < 4e9 and 1 < 1 / (step * seconds) < 1e6:
             return seconds  # Unix time
-    if step <= 0.1:
+    if step <= 0.11:  # 10 Hz, and a little slower
         return 1.0
     counts = (steps[steps > 0] == 1).all() and step == 1
-    if not counts and 0.1 < step <= 50:
+    if not counts and step <= 50:
         return 1e-3
     if 250 <= step <= 50_000:
         return 1e-6
     rates = [float(f"{1 / (step * seconds):.7g}") for seconds in (1e-3, 1e-6)]
     cause = _("The time column has no unit and goes up by {step:g}, which does not tell the rate.")
-    source.missing_rate = source.ask(
+    reading.missing_rate = reading.ask(
         "rate", cause.format(step=step), [rate for rate in rates if 1 <= rate <= 50_000]
     )
     return None

@@ -1,0 +1,1 @@
+"""Many files as one recording: which files count, and what their paths say."""

@@ -1,0 +1,83 @@
+"""What the values of a column look like: a class number, a clock, a counter, or signal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ieit._types import Floats
+from ieit.data.readers.table import Column
+
+_GLANCE = 2000  # rows that are looked at before a whole column is
+_LONG_RUN = 10  # rows; signal changes more often
+_FEW_ROWS = 20  # too few to judge by
+
+
+def run_lengths(values: Floats) -> Floats:
+    return np.diff(np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan)))
+
+
+def is_stepped(values: Floats) -> bool:
+    """Whether values stay the same for long stretches."""
+    known = values[~np.isnan(values)]
+    return bool(len(known) and np.median(run_lengths(known)) >= _LONG_RUN)
+
+
+def stands_still(parts: Sequence[Column]) -> bool:
+    """Whether a column is constant, or stepped, in each of several files."""
+
+    def is_still(values: Floats) -> bool:
+        return is_stepped(values) or 0 < len(run_lengths(values[~np.isnan(values)])) <= 3
+
+    long = [part for part in parts if len(part.values) >= _FEW_ROWS]
+    stages = (is_still(part.numbers(rows)) for rows in (_GLANCE, None) for part in long)
+    return bool(long) and all(stages)
+
+
+def looks_like_classes(parts: Sequence[Column]) -> bool:
+    """Whether a column counts a few things from 0 or 1, in any order."""
+    if (values := class_numbers(parts)) is None:
+        return False
+    distinct = np.unique(values)
+    counted = distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
+    return bool(counted and len(distinct) <= min(_FEW_ROWS, len(values) / _LONG_RUN))
+
+
+def class_numbers(parts: Sequence[Column]) -> Floats | None:
+    """The values of all the parts, if they are small whole numbers and not all the same."""
+
+    def small(part: Floats) -> bool:
+        return bool(((part == np.round(part)) & (part >= -1) & (part < 100)).all())
+
+    if not all(small(part.numbers(_GLANCE)) for part in parts):
+        return None
+    values = np.concatenate([part.numbers() for part in parts])
+    return values if small(values) and np.ptp(values) else None
+
+
+def numbers_rows(column: Column, width: int) -> bool:
+    return width > 2 and len(column.values) > 2 and bool((np.diff(column.numbers()) == 1).all())
+
+
+def rises(column: Column, least: int) -> bool:
+    """Whether at least ``least`` values go up, and down only to start again."""
+    for rows in (_GLANCE, None):
+        values = column.numbers(rows)
+        values = values[np.isfinite(values)]
+        steps = np.diff(values)
+        ups, downs = steps[steps > 0], steps < 0
+        if 7 * downs.sum() > len(ups):
+            return False
+    if len(column.values) < least or len(ups) < 2:
+        return False
+    if len(ups) < 8:  # too few for chance to be ruled out, unless they are a ruler's marks
+        even = np.allclose(ups, ups[0], rtol=0.01) and not downs.any()
+        return bool(even and (len(ups) > 3 or 0 <= values[0] <= ups[0]))
+    return bool((values[1:][downs] <= values.min() + 2 * ups.max()).all())
+
+
+def counts(values: Floats) -> bool:
+    """Whether values go up by one. A counter that wraps may also repeat, or skip lost packets."""
+    steps = np.diff(values)
+    ups, tops = steps[steps > 0], values[:-1][steps < 0]
+    wraps = len(tops) and tops.max() + 1 in (16, 100, 101, 128, 200, 201, 256, 65536)
+    return bool((steps[steps >= 0] == 1).all() or (wraps and np.mean(ups == 1) > 0.9))

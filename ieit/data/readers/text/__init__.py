@@ -1,0 +1,1 @@
+"""Parsing delimited text: its encoding, its layout and its rows."""
