@@ -3,12 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ieit._labels import shown
 from ieit.i18n import _
 
 
 def no_working_area(names: Sequence[Any]) -> str:
     return _(
-        "No working area for {names}: no radius holds most of the class and less than half of its "
-        "neighbor, so its criterion is 0. Try another delta, base class or rho, or describe the "
-        "signal by features instead of raw samples."
-    ).format(names=", ".join(map(repr, names)))
+        "No working area for {names}: no container holds most of the class without also holding "
+        "half of the nearest other, so its criterion is 0."
+    ).format(names=", ".join(repr(shown(n) if isinstance(n, str) else n) for n in names))
+
+
+def options_to_try() -> str:
+    """For a programmer. A page names its own controls instead."""
+    return _(
+        "Try another delta, base class or rho, or describe the signal by features instead of raw "
+        "samples."
+    )

@@ -5,47 +5,66 @@ import numpy as np
 from ieit._jit import kernel
 from ieit._types import Floats
 from ieit.core.matrix import TrainingMatrix
+from ieit.core.scatter import Scatter
 
-# The least and the most of the within-class covariance that is given up for its diagonal. With
-# many features and few rows, the full covariance promises more than the next day keeps.
-_SHRINKAGE = (0.02, 0.25)
-# The share of a feature's total deviation added to its deviation within classes, which is zero
-# when each class has a single row.
-_DEVIATION_FLOOR = 0.02
+# How far an untaught class is expected to lie off the plane of the taught ones: its variance, as
+# a share of theirs. This part of it moves a group of features as one; that, each on its own.
+_NOVELTY_BY_GROUP, _NOVELTY_BY_FEATURE = 0.1, 0.03
 
 
 def discriminant_axes(matrix: TrainingMatrix, count: int, spare: int = 0) -> Floats:
-    """A ``(features, count + spare)`` projection on which a class spreads by about 1.
+    """A ``(features, count + spare)`` projection; on the first ``count`` a class spreads by 1.
 
-    The first ``count`` axes are the discriminants, turned by seeded rotations if there are more
-    axes than discriminants: summed over many directions, Hamming distance approaches Euclidean.
-    The ``spare`` axes point anywhere. They notice a row that is unlike every class.
+    Those are the discriminants, turned by seeded rotations if there are more axes than
+    discriminants: summed over many directions, Hamming distance approaches Euclidean. The
+    ``spare`` axes point where the classes do not differ, but one that was never taught would.
     """
-    deviation = np.hypot(matrix.within_deviation(), _DEVIATION_FLOOR * matrix.total_deviation())
-    weights = np.divide(1, deviation, out=np.zeros_like(deviation), where=deviation > 0)
-    residuals, means = matrix.residuals * weights, matrix.means() * weights
+    means = matrix.means()
     means -= means.mean(axis=0)
-
-    span = None
-    if residuals.shape[1] > 4 * len(residuals):  # raw samples: work in the span of the rows
-        span = np.linalg.qr(np.concatenate([means, residuals]).T)[0]
-        residuals, means = residuals @ span, means @ span
-
-    size = residuals.shape[1]
-    within = residuals.T @ residuals / len(residuals)
-    shrinkage = np.clip(2 * size / len(residuals), *_SHRINKAGE)
-    within = (1 - shrinkage) * within + shrinkage * np.eye(size)
-    whitening = np.linalg.inv(np.linalg.cholesky(within)).T
-    scores, _strengths, directions = np.linalg.svd(means @ whitening, full_matrices=False)
-    # The sign of a singular vector is arbitrary; rounding must not choose it.
-    directions *= np.where(scores[0] < 0, -1, 1)[:, np.newaxis]
-    discriminants = directions[: len(means) - 1].T
-
     random = np.random.default_rng(0)
-    if count > discriminants.shape[1]:
-        discriminants = discriminants @ _spread(discriminants.shape[1], count, random)
-    axes = whitening @ np.hstack([discriminants[:, :count], _spread(size, spare, random)])
-    return np.ascontiguousarray(weights[:, np.newaxis] * (axes if span is None else span @ axes))
+    strangers = _strangers(matrix, means, spare, random)
+    solved = Scatter(matrix).solve(np.concatenate([means, strangers]))
+
+    discriminants, _gaps = _principal(means, solved[: len(means)])
+    rank = discriminants.shape[1]
+    axes = (
+        discriminants @ _spread(rank, count, random) if count > rank else discriminants[:, :count]
+    )
+    if not spare:
+        return np.ascontiguousarray(axes)
+    others, gaps = _principal(
+        strangers, solved[len(means) :] - strangers @ discriminants @ discriminants.T
+    )
+    # Weighed as in a likelihood ratio, and so that both kinds of axes measure in one unit.
+    weights = np.sqrt(gaps / (1 + gaps) * len(gaps) / rank) * axes.shape[1] / spare
+    return np.hstack([axes, others * weights @ _spread(len(gaps), spare, random)])
+
+
+def _strangers(
+    matrix: TrainingMatrix, means: Floats, count: int, random: np.random.Generator
+) -> Floats:
+    """The means of made-up classes, in which each group of features follows other real ones."""
+    classes, size = means.shape
+    groups = np.arange(size) if matrix.groups is None else matrix.groups
+    mixed = np.zeros((count, size))
+    for mean in means:
+        mixed += random.standard_normal((count, groups.max() + 1))[:, groups] * mean
+    loose = random.standard_normal((count, size)) * np.linalg.norm(means, axis=0)
+    return (_NOVELTY_BY_GROUP**0.5 * mixed + _NOVELTY_BY_FEATURE**0.5 * loose) / classes**0.5
+
+
+def _principal(points: Floats, solved: Floats) -> tuple[Floats, Floats]:
+    """The axes along which ``points`` differ, best first, and their variance along each.
+
+    ``solved`` is the points times the inverse scatter. With no such axis, one that is zero.
+    """
+    squares, mixes = np.linalg.eigh(points @ solved.T)
+    real = np.flatnonzero(squares > 1e-9 * max(1, squares[-1]))[::-1]
+    if not len(real):
+        return np.zeros((points.shape[1], 1)), np.zeros(1)
+    # The sign of an eigenvector is arbitrary; rounding must not choose it.
+    mixes = mixes[:, real] * np.where(mixes[0, real] < 0, -1, 1)
+    return solved.T @ mixes / np.sqrt(squares[real]), squares[real] / len(points)
 
 
 def _spread(size: int, count: int, random: np.random.Generator) -> Floats:

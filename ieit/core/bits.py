@@ -12,9 +12,10 @@ from ieit._types import Bools, Ints, Words
 
 def pack(bits: Bools) -> Words:
     """Pack each row; bit ``i`` goes to place ``i % 64`` of word ``i // 64``."""
-    octets = np.zeros((len(bits), -(-bits.shape[1] // 64) * 8), dtype=np.uint8)
-    octets[:, : -(-bits.shape[1] // 8)] = np.packbits(bits, axis=1, bitorder="little")
-    return octets.view(np.uint64)
+    octets = np.packbits(bits, axis=1, bitorder="little")
+    if spare := -octets.shape[1] % 8:
+        octets = np.hstack([octets, np.zeros((len(bits), spare), dtype=np.uint8)])
+    return np.ascontiguousarray(octets).view(np.uint64)
 
 
 def _type_popcount(_context: Any, _word: Any) -> Any:

@@ -16,8 +16,26 @@ TIE = 1e-12
 
 @kernel
 def kullback(hit_rate: float, false_alarm_rate: float, epsilon: float = 0.1) -> float:
-    """``x * log2((1 + x + e) / (1 - x + e))`` with ``x = D1 - beta``, not normalized.
+    """The modified Kullback criterion of a container.
 
+    It is ``x * log2((1 + x + epsilon) / (1 - x + epsilon))``, with ``x = D1 - beta``.
+
+    Parameters
+    ----------
+    hit_rate : float
+        D1, the share of the class's own rows inside the container, from 0 to 1.
+    false_alarm_rate : float
+        Beta, the share of the neighbor's rows inside it, from 0 to 1.
+    epsilon : float
+        Keeps the criterion of a perfect container finite.
+
+    Returns
+    -------
+    float
+        In bits, not normalized; 0 when the two rates are equal.
+
+    Examples
+    --------
     >>> round(kullback(1.0, 0.0), 2)
     4.39
     """
@@ -35,8 +53,24 @@ def _negative_entropy(first: float, second: float) -> float:
 
 @kernel
 def shannon(hit_rate: float, false_alarm_rate: float) -> float:
-    """One bit, less the mean uncertainty left by the answers "inside" and "outside".
+    """The Shannon criterion of a container.
 
+    It is one bit, less the mean uncertainty left by the answers "inside" and "outside".
+
+    Parameters
+    ----------
+    hit_rate : float
+        D1, the share of the class's own rows inside the container, from 0 to 1.
+    false_alarm_rate : float
+        Beta, the share of the neighbor's rows inside it, from 0 to 1.
+
+    Returns
+    -------
+    float
+        In bits, from 0 to 1.
+
+    Examples
+    --------
     >>> round(shannon(0.9, 0.1), 3)
     0.531
     """

@@ -13,7 +13,7 @@ from ieit.core.matrix import as_matrix
 
 
 class SampleSize(NamedTuple):
-    """``size`` is None if some feature never settles; ``per_feature`` holds 0 for those."""
+    """The result of :func:`representative_size`."""
 
     size: int | None
     per_feature: Ints
@@ -27,6 +27,24 @@ def representative_size(
     A feature settles at the first ``n`` for which ``0.5 +- band`` covers the confidence interval
     of its share of ones among the first ``n`` rows. One that is nearly always 0 or 1 never does.
 
+    Parameters
+    ----------
+    bits : array of shape (n, features)
+        The zeros and ones of one class, a row for each realization.
+    band : float
+        Half the width of the band around 0.5, from 0 to 0.5.
+    significance : float
+        The confidence interval's significance level.
+
+    Returns
+    -------
+    size : int or None
+        The rows it takes for every feature to settle; None if one never does.
+    per_feature : array of shape (features,)
+        The rows that each feature takes; 0 if it never settles.
+
+    Examples
+    --------
     >>> representative_size([[0], [1]] * 10).size
     8
     """
@@ -40,16 +58,40 @@ def representative_size(
 
 
 def overlap(containers: Containers) -> float:
-    """``(alpha + beta) / (D1 + D2)`` of the means over the classes (eq. 2.13); 0 is none."""
+    """How much the classes' containers overlap (eq. 2.13).
+
+    Parameters
+    ----------
+    containers : Containers
+        Those of a fitted :class:`ieit.IEIClassifier`: ``model.rules_.containers``.
+
+    Returns
+    -------
+    float
+        ``(alpha + beta) / (D1 + D2)``, each a mean over the classes; 0 is no overlap.
+    """
     errors = np.mean(1 - containers.hit_rates + containers.false_alarm_rates)
     return float(errors / (2 - errors)) if errors < 2 else np.inf
 
 
 def disproportion(y: ArrayLike, t: ArrayLike) -> Floats:
-    """``1 - (t / y) dy/dt`` (eq. 2.3): 0 wherever ``y`` is proportional to ``t``.
+    """The disproportion function of one signal with respect to another (eq. 2.3).
 
-    ``t`` may be time or a second signal. The result is NaN where ``y`` is 0 or ``t`` stands still.
+    Parameters
+    ----------
+    y : array of shape (n,)
+        The signal, of two samples or more.
+    t : array of shape (n,)
+        Time, or a second signal.
 
+    Returns
+    -------
+    array of shape (n,)
+        ``1 - (t / y) dy/dt``: 0 where ``y`` is proportional to ``t``, and NaN where ``y`` is 0 or
+        ``t`` does not change.
+
+    Examples
+    --------
     >>> disproportion([3.0, 6.0, 12.0], [1.0, 2.0, 4.0])
     array([0., 0., 0.])
     """

@@ -12,10 +12,17 @@ from ieit.i18n import _
 
 @dataclass(frozen=True, eq=False)
 class Exam:
-    """Counts of answers. A rate that has no rows to go by is NaN.
+    """A confusion matrix and its rates. A rate that has no rows to go by is NaN.
 
-    ``confusion[i, j]`` counts the rows of class ``i`` that were answered ``j``; its last column
-    counts the answer unknown. ``forced`` is the same table when a class must be named.
+    Attributes
+    ----------
+    classes : array of shape (classes,)
+        The labels. Every result by class is in this order.
+    confusion : array of shape (classes, classes + 1)
+        ``confusion[i, j]`` counts the rows of class ``i`` that were answered ``j``. The last column
+        counts the answer unknown.
+    forced : array of shape (classes, classes)
+        The same table when a class must be named.
     """
 
     classes: Labels
@@ -28,12 +35,36 @@ class Exam:
         return float(np.trace(self.forced) / self.forced.sum())
 
     @property
+    def chance(self) -> float:
+        """The accuracy of always answering the commonest class."""
+        return float(self.forced.sum(axis=1).max() / self.forced.sum())
+
+    @property
+    def balanced_accuracy(self) -> float:
+        """The mean over the classes of the share of their rows named correctly."""
+        return float(np.nanmean(_share(np.diag(self.forced), self.forced.sum(axis=1))))
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether one class has over a fifth more rows than another, and so weighs more."""
+        counts = self.forced.sum(axis=1)
+        return bool(counts.max() > 1.2 * counts[counts > 0].min())
+
+    @property
+    def yardsticks(self) -> str:
+        """Words to put beside the accuracy: chance, and the balanced accuracy if uneven."""
+        text = _("always the commonest gesture: {share:.1%}").format(share=self.chance)
+        balanced = _("balanced accuracy: {share:.1%}").format(share=self.balanced_accuracy)
+        return f"{text}; {balanced}" if self.is_uneven else text
+
+    @property
     def accepted(self) -> float:
         """The share of rows that were not refused."""
         return float(self.confusion[:, :-1].sum() / self.confusion.sum())
 
     @property
     def accepted_and_right(self) -> float:
+        """The share of all rows that were both accepted and named correctly."""
         return float(np.trace(self.confusion) / self.confusion.sum())
 
     @property
@@ -49,10 +80,12 @@ class Exam:
 
     @property
     def alpha(self) -> Floats:
+        """For each class, the miss rate ``1 - d1``; unknown counts as a miss."""
         return 1 - self.d1
 
     @property
     def d2(self) -> Floats:
+        """For each class, the specificity ``1 - beta``."""
         return 1 - self.beta
 
     @property
@@ -68,8 +101,24 @@ def _share(counts: Ints, totals: Ints) -> Floats:
 def examine(
     classes: ArrayLike, truth: ArrayLike, named: ArrayLike, accepted: ArrayLike = True
 ) -> Exam:
-    """Count the answers. ``truth`` and ``named`` hold labels; ``accepted`` is False for unknown.
+    """Compare answers with the true labels.
 
+    Parameters
+    ----------
+    classes : array of shape (classes,)
+        Every label that may occur, in the order wanted in the tables.
+    truth, named : array of shape (n,)
+        The true label of each row, and the label that the model named.
+    accepted : bool or bool array of shape (n,)
+        False where the model answered unknown.
+
+    Returns
+    -------
+    Exam
+        The confusion matrix and its rates.
+
+    Examples
+    --------
     >>> exam = examine(["a", "b"], ["a", "a", "b"], ["a", "b", "b"], [True, False, True])
     >>> exam.confusion
     array([[1, 0, 1],

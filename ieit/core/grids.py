@@ -31,10 +31,10 @@ def delta_grid(values: Floats, tolerances: Tolerances) -> Floats:
 
 
 def covering_delta(matrix: TrainingMatrix, tolerances: Tolerances) -> float:
-    """The corridor that reaches two deviations past the farthest class mean, and half as far again.
+    """A ``delta`` of 1.5 times the reach to two deviations past the farthest class mean.
 
-    Distance stops growing at the outermost wall, so without the margin a dead or wild signal
-    would seem no stranger than the edge of a class.
+    Hamming distance stops growing at the outermost tolerance, so without the margin a dead or wild
+    signal would seem no stranger than the edge of a class.
     """
     farthest = np.max(np.abs(matrix.means() - tolerances.mean) / tolerances.scale)
     spread = np.mean(matrix.within_deviation() / tolerances.scale)

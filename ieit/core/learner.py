@@ -19,7 +19,7 @@ from ieit.core.transform import Transform
 
 
 class View(NamedTuple):
-    """The parameters that decide what the tolerances look at, and from where.
+    """The parameters that fix the features and the corridor's center before ``delta`` is tried.
 
     ``base`` is the index of the base class; None stands for the middle of the class means.
     """
@@ -49,8 +49,13 @@ class Learner:
 
     @cached_property
     def values(self) -> TrainingMatrix:
-        """The matrix as the tolerances see it."""
-        return self.matrix.with_rows(self.transform(self.matrix.rows))
+        """The training matrix after the time step, quantization and axes."""
+        transform, rows = self.transform, self.matrix.rows
+        # A searched corridor ends exactly at some value. One that covers all need not round alike.
+        covers = isinstance(self.settings.delta, str) and self.settings.delta == "cover"
+        if covers and transform.axes is not None:
+            return self.matrix.with_rows(transform.quantized(rows) @ transform.axes)
+        return self.matrix.with_rows(transform(rows))
 
     @cached_property
     def _unit_tolerances(self) -> Tolerances:
@@ -79,7 +84,7 @@ class Learner:
         return grids.delta_grid(self.values.rows, self._unit_tolerances)
 
     def steps(self, grid: Floats) -> Steps:
-        """The switch-on steps of the training matrix."""
+        """For each bit of each training row, the first step of ``grid`` at which it is 1."""
         return switch_on_steps(self.values.rows, self._unit_tolerances, grid)
 
     def sweeps(self, rhos: Floats, grid: Floats) -> list[Sweep]:

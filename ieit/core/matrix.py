@@ -1,7 +1,7 @@
 """The training matrix: realizations grouped by class."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
@@ -9,18 +9,24 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ieit._types import Floats, Ints, Labels
+from ieit._types import Bools, Floats, Ints, Labels
 from ieit.errors import DataError
 from ieit.i18n import _
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingMatrix:
-    """Class ``c`` owns ``rows[starts[c]:starts[c + 1]]``."""
+    """Realizations grouped by class: class ``c`` owns ``rows[starts[c]:starts[c + 1]]``.
+
+    Discriminant axes make use of two things that may be known of the features: the ``groups``
+    that come from one sensor, and which are ``signed``, so that reversing its leads negates them.
+    """
 
     rows: Floats
     starts: Ints
     classes: Labels
+    groups: Ints | None = None
+    signed: Bools | None = None
 
     @classmethod
     def of(cls, X: ArrayLike, y: ArrayLike) -> Self:
@@ -68,17 +74,24 @@ class TrainingMatrix:
 
     def with_rows(self, rows: Floats) -> Self:
         """The same realizations, described by other features."""
-        return replace(self, rows=rows)
+        return self if rows is self.rows else type(self)(rows, self.starts, self.classes)
 
     def means(self) -> Floats:
+        return self._means.copy()
+
+    @cached_property
+    def _means(self) -> Floats:
         return np.array([block.mean(axis=0) for block in self.blocks()])
 
     @cached_property
     def residuals(self) -> Floats:
         """Each row less its class's mean."""
         # Taking the first row off beforehand makes a constant column exactly zero.
-        shifted = (block - block[0] for block in self.blocks())
-        return np.concatenate([block - block.mean(axis=0) for block in shifted])
+        residuals = np.empty_like(self.rows)
+        for block, out in zip(self.blocks(), np.split(residuals, self.starts[1:-1]), strict=True):
+            np.subtract(block, block[0], out=out)
+            out -= out.mean(axis=0)
+        return residuals
 
     def within_deviation(self) -> Floats:
         """Each feature's pooled standard deviation within the classes."""

@@ -124,7 +124,10 @@ def score_classes(
 
 @kernel
 def beats(criterion: float, ratio: float, best_criterion: float, best_ratio: float) -> bool:
-    """A greater mean criterion wins; on a tie, the smaller mean of radius over distance."""
+    """Whether one candidate is better than another.
+
+    A greater mean criterion wins; on a tie, the smaller mean of radius over distance.
+    """
     if abs(criterion - best_criterion) > TIE:
         return criterion > best_criterion
     return ratio < best_ratio - TIE

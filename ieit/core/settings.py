@@ -27,11 +27,13 @@ RECOGNIZER_OPTIONS: dict[str, Any] = {
     "levels": 24,
     "delta": "cover",
     "plateau": "middle",
-    "slack": 0.1,
+    "slack": 0.3,
     "naming": "nearest",
 }
 #: It accepts rows a little past the wall, since electrodes shift after training.
 RECOGNIZER_THRESHOLD = -0.15
+#: The share of held-out training windows that a calibrated threshold accepts.
+RECOGNIZER_ACCEPTANCE = 0.94
 _LIMITS = {"delta": (0, np.inf), "rho": (0, 1), "q": (0, np.inf), "tau": (1, np.inf)}
 
 
@@ -60,10 +62,30 @@ class Options:
 
 @dataclass(kw_only=True, eq=False)
 class Settings(Options):
-    """Options that have been checked."""
+    """The options of learning, checked when the object is made.
+
+    Parameters
+    ----------
+    delta, rho, base_class, criterion, epsilon, plateau, slack, scaled, sequential, joint
+        As in :class:`ieit.IEIClassifier`.
+    q, quantizer, tau, axes, spare_axes, levels, naming
+        Likewise.
+    """
 
     @classmethod
     def of(cls, options: Options) -> Self:
+        """Check the options of an estimator.
+
+        Parameters
+        ----------
+        options : IEIClassifier or IEITreeClassifier
+            Or anything else that has every option as an attribute.
+
+        Returns
+        -------
+        Settings
+            A checked copy of them.
+        """
         return cls(**{field.name: getattr(options, field.name) for field in fields(Options)})
 
     def __post_init__(self) -> None:
@@ -84,6 +106,7 @@ class Settings(Options):
 
     @property
     def scoring(self) -> Scoring:
+        """The options that score a container and choose its radius."""
         return Scoring(
             use_shannon=self.criterion == "shannon",
             epsilon=float(self.epsilon),
@@ -92,7 +115,18 @@ class Settings(Options):
         )
 
     def candidates(self, name: str) -> Floats | None:
-        """The values given for a parameter, in rising order; None if the data must suggest them."""
+        """The values to try for a parameter.
+
+        Parameters
+        ----------
+        name : {"delta", "rho", "q", "tau"}
+            The parameter.
+
+        Returns
+        -------
+        array of shape (candidates,) or None
+            In rising order; None if they are to be derived from the data.
+        """
         given = getattr(self, name)
         if isinstance(given, str):
             check_option(name, given, ("search", "cover") if name == "delta" else ("search",))

@@ -12,12 +12,16 @@ from ieit._types import Bools, Floats
 
 @dataclass(frozen=True, eq=False)
 class Tolerances:
-    """A bit is 1 where ``abs(value - mean) <= delta * scale``.
+    """The corridor around each feature's mean, which turns values into bits.
 
-    With ``levels`` above 1, that many corridors nest evenly inside this one, and each of their
-    walls gives a bit: 1 on the side of the mean. The bits of a feature then form a thermometer
-    code, so that Hamming distance follows real distance.
+    A value inside it, ``abs(value - mean) <= delta * scale``, becomes 1; outside, 0.
 
+    With ``levels`` above 1, that many corridors nest evenly inside this one. Each upper or lower
+    limit, a *wall*, then gives a bit, which is 1 unless the value lies beyond that wall. The bits
+    of a feature form a thermometer code, so that Hamming distance follows real distance.
+
+    Examples
+    --------
     >>> Tolerances(mean=np.zeros(3), scale=np.ones(3), delta=np.full(3, 2.0)).encode(
     ...     np.array([[1.0, -2.0, 3.0]])
     ... )

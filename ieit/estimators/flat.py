@@ -6,6 +6,7 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from ieit._types import Bools, Floats, Ints, Progress
+from ieit.core.matrix import TrainingMatrix
 from ieit.core.rules import Rules
 from ieit.core.search import Curve, learn
 from ieit.core.settings import Options, Searchable, Settings
@@ -30,6 +31,7 @@ class IEIClassifier(Options, MatrixDecider):
         The class on whose mean the corridor is centered. None is the first class, or, with
         nested tolerances, the middle of all the class means.
     criterion : {"kullback", "shannon"}
+        The information measure that scores a container.
     epsilon : float, default 0.1
         Keeps the Kullback criterion finite.
     plateau : {"smallest", "middle"}
@@ -90,9 +92,26 @@ class IEIClassifier(Options, MatrixDecider):
     threshold: float = 0.0
 
     def fit(self, X: ArrayLike, y: ArrayLike, *, progress: Progress | None = None) -> Self:
-        """Learn from realizations in rows. ``progress`` may raise ``ieit.Canceled`` to stop."""
+        """Find the tolerances and a container for each class.
+
+        Parameters
+        ----------
+        X : array of shape (n, features)
+            A realization in each row.
+        y : array of shape (n,)
+            The class of each row: text or whole numbers.
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+
+        Returns
+        -------
+        self
+        """
         with self._training_on(X, y) as matrix:
-            self.training_ = learn(matrix, Settings.of(self), progress)
+            return self._learn(matrix, progress)
+
+    def _learn(self, matrix: TrainingMatrix, progress: Progress | None = None) -> Self:
+        self.training_ = learn(matrix, Settings.of(self), progress)
         warn_about_working_areas(self.classes_[~self.rules_.containers.working].tolist())
         return self
 
@@ -108,41 +127,51 @@ class IEIClassifier(Options, MatrixDecider):
 
     @property
     def curves_(self) -> dict[str, Curve]:
+        """The mean criterion against each searched parameter, by the parameter's name."""
         return self.training_.curves
 
     @property
     def delta_(self) -> float:
+        """The ``delta`` that won."""
         return self.training_.choice.delta
 
     @property
     def deltas_(self) -> Floats:
+        """Each feature's own ``delta``."""
         return self.rules_.tolerances.delta
 
     @property
     def rho_(self) -> float:
+        """The selection level that won."""
         return self.training_.choice.rho
 
     @property
     def q_(self) -> float:
+        """The quantization level that won."""
         return self.training_.choice.q
 
     @property
     def tau_(self) -> float:
+        """The time step that won, in features."""
         return self.training_.choice.tau
 
     @property
     def base_class_(self) -> Any:
+        """The class on whose mean the corridor is centered; None for the middle of all means."""
         base = self.training_.choice.base
         return None if base is None else self.classes_.tolist()[base]
 
     @property
     def centers_(self) -> Bools:
+        """The center of each class's container, of shape (classes, bits)."""
         return self.rules_.containers.centers
 
     @property
     def radii_(self) -> Ints:
+        """The radius of each class's container, in bits."""
         return self.rules_.containers.radii
 
     @property
     def criteria_(self) -> Floats:
+        """The normalized criterion of each class, from 0 to 1."""
         return self.rules_.containers.criteria

@@ -1,115 +1,38 @@
 """From raw windows to a gesture."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
-from ieit._checks import check_count, check_number, check_positive, check_shapes
-from ieit._types import Floats, Labels, Progress, Singles
+from ieit._checks import check_number, check_option
+from ieit._labels import check_labels
+from ieit._types import Floats, Labels, Progress
 from ieit.core.rules import Rules
-from ieit.core.settings import RECOGNIZER_OPTIONS, RECOGNIZER_THRESHOLD
-from ieit.data.recording import one_per_row
+from ieit.core.settings import RECOGNIZER_ACCEPTANCE, RECOGNIZER_OPTIONS, RECOGNIZER_THRESHOLD
+from ieit.data.recording import channel_names, one_per_row
 from ieit.errors import DataError, ParameterError
-from ieit.estimators.base import Decider
+from ieit.estimators import adaptation
+from ieit.estimators.adaptation import State
+from ieit.estimators.base import Decider, Recognition, check_fitted, checked_labels
 from ieit.estimators.flat import IEIClassifier
+from ieit.estimators.front_end import FrontEnd, Placement
+from ieit.estimators.inputs import InputMatch, match_input
+from ieit.estimators.memory import Memory, training_matrix
+from ieit.estimators.report import Adaptation
+from ieit.estimators.threshold import calibrated_threshold, trials_of
 from ieit.estimators.tree import IEITreeClassifier
 from ieit.i18n import _
-from ieit.signals.descriptions import describe_checked
 from ieit.signals.profile import strengths
 from ieit.signals.quality import warn_about_channels
 from ieit.signals.windows import as_windows
-from ieit.study.split import Study
 from ieit.trees.routing import TreeRules
 
-_REMEMBERED = 100  # rows of each gesture
 _INSPECTED = 200  # windows, when looking for dead and clipped channels
-
-
-class Recognition(NamedTuple):
-    """The answer to one window: a gesture, or None for unknown, and each class's membership."""
-
-    gesture: Any
-    membership: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class FrontEnd:
-    """What turns a window into a row: a gain for each channel, then the description."""
-
-    rate: float
-    window_size: int
-    gains: Floats
-    description: Any
-
-    def __post_init__(self) -> None:
-        check_positive("rate", self.rate)
-        check_count("window_size", self.window_size)
-        check_shapes(gains=(self.gains, (None,)))
-
-    @classmethod
-    def of(cls, windows: Floats, rate: float, description: Any) -> Self:
-        return cls(rate, windows.shape[2], np.ones(windows.shape[1]), description)
-
-    def checked(self, windows: ArrayLike) -> Floats:
-        array = as_windows(windows)
-        if array.shape[1:] != (len(self.gains), self.window_size):
-            raise DataError(
-                _(
-                    "The model takes windows of {channels} channels x {samples} samples; "
-                    "got {got[1]} x {got[2]}."
-                ).format(channels=len(self.gains), samples=self.window_size, got=array.shape)
-            )
-        return array
-
-    def __call__(self, windows: Floats) -> Floats:
-        return describe_checked(windows * self.gains[:, np.newaxis], self.description, self.rate)
-
-
-@dataclass(frozen=True, eq=False)
-class Memory:
-    """Some training rows of each gesture, from which the rules can be learned anew.
-
-    ``strengths`` holds the strength of each channel in each row's window, after the gains.
-    """
-
-    rows: Singles
-    strengths: Singles
-    labels: Labels
-
-    def __post_init__(self) -> None:
-        shape = (len(self.labels), None)
-        check_shapes(rows=(self.rows, shape), strengths=(self.strengths, shape))
-
-    @classmethod
-    def of(cls, front_end: FrontEnd, windows: Floats, rows: Floats, labels: Labels) -> Self:
-        kept = np.concatenate([_evenly(labels, name, _REMEMBERED) for name in np.unique(labels)])
-        sizes = strengths(windows)[kept] * front_end.gains
-        return cls(rows[kept].astype(np.float32), sizes.astype(np.float32), labels[kept])
-
-    def joined(self, newer: "Memory") -> "Memory":
-        """Both memories; where they share a gesture, each gives half of its rows."""
-        parts: list[tuple[Memory, Any]] = []
-        for name in np.union1d(self.labels, newer.labels):
-            holders = [memory for memory in (self, newer) if name in memory.labels]
-            count = max(int(np.sum(memory.labels == name)) for memory in holders)
-            count = min(count, _REMEMBERED // len(holders))
-            parts += [(each, _evenly(each.labels, name, count, repeat=True)) for each in holders]
-        columns = (np.concatenate([vars(m)[key][rows] for m, rows in parts]) for key in vars(self))
-        return Memory(*columns)
-
-    def strength(self, name: Any) -> Floats:
-        return np.median(self.strengths[self.labels == name], axis=0).astype(np.float64)
-
-
-def _evenly(labels: Labels, name: Any, count: int, repeat: bool = False) -> Any:
-    """``count`` evenly spaced rows of a class; all of them if it has fewer, unless ``repeat``."""
-    rows = np.flatnonzero(labels == name)
-    count = count if repeat else min(count, len(rows))
-    return rows[np.arange(count) * len(rows) // count]
+_UNDONE = 5  # calls that can be undone one by one
 
 
 @dataclass(eq=False, repr=False)
@@ -126,122 +49,271 @@ class GestureRecognizer(Decider):
     ----------
     rate : float
         Samples per second.
-    description : str or list of str, default "recognizer"
+    description : str or list of str, default "pattern"
         See :func:`ieit.signals.describe`.
     classifier : IEIClassifier or IEITreeClassifier, optional
         What learns from the description; by default :meth:`default_classifier`.
     threshold : float, optional
-        The least membership at which ``decide`` answers; by default the classifier's.
+        The least membership at which ``decide`` answers. By default ``acceptance`` sets it.
+    layout : "ring", optional
+        The channels lie around the arm in order, so adapting also looks for a turn or a mirror.
+    mains : float, optional
+        Remove hum at this frequency from every window: 50 or 60, by country.
+    acceptance : float, optional
+        The least share of held-out training windows that the threshold accepts; it also accepts
+        all that lies inside a container. By default 0.94, but a ``classifier`` that you give keeps
+        its own threshold.
 
     Attributes
     ----------
-    classes_, n_channels_, window_size_
-    classifier_ : the fitted classifier
+    classifier_ : IEIClassifier or IEITreeClassifier
+        Fitted.
+    adaptation_ : Adaptation or None
+        The report of the last ``adapt``, ``recalibrate`` or ``ignore``.
 
     Examples
     --------
     >>> from ieit import Dataset, SimulatedArm
     >>> recording = SimulatedArm().record(["rest", "fist", "open"], repetitions=3)
     >>> train, test = Dataset.from_recordings(recording).split()
-    >>> recognizer = GestureRecognizer(rate=train.rate).fit(train.windows, train.labels)
+    >>> recognizer = GestureRecognizer(train.rate, layout="ring").fit(train.windows, train.labels)
     >>> recognizer.recognize(test.windows[0]).gesture
     'rest'
+    >>> print(recognizer.adapt(np.roll(test.windows, 1, axis=1)).adaptation_)
+    The ring is turned by one electrode. Learned from 3 gestures.
     """
 
     rate: float = 500
-    description: str | Sequence[str] = "recognizer"
+    description: str | Sequence[str] = "pattern"
     classifier: IEIClassifier | IEITreeClassifier | None = None
     threshold: float | None = None
+    __: KW_ONLY
+    layout: str | None = None
+    mains: float | None = None
+    acceptance: float | None = None
 
     @staticmethod
     def default_classifier() -> IEIClassifier:
+        """The classifier that a recognizer uses unless it is given another.
+
+        Returns
+        -------
+        IEIClassifier
+            Not yet fitted.
+        """
         return IEIClassifier(**RECOGNIZER_OPTIONS, threshold=RECOGNIZER_THRESHOLD)
 
-    def fit(self, windows: ArrayLike, y: ArrayLike, *, progress: Progress | None = None) -> Self:
-        """Learn from windows of shape ``(n, channels, samples)``, in any unit."""
-        if not isinstance(self.classifier, IEIClassifier | IEITreeClassifier | None):
-            raise ParameterError(
-                _(
-                    "classifier must be an IEIClassifier or an IEITreeClassifier; got {got!r}."
-                ).format(got=self.classifier)
-            )
-        array = as_windows(windows)
-        front_end = FrontEnd.of(array, self.rate, self.description)
-        rows = describe_checked(array, self.description, self.rate)
-        warn_about_channels(array[:: max(1, len(array) // _INSPECTED)])
-        classifier = clone(self.classifier or self.default_classifier())
-        self.classifier_ = classifier.fit(rows, y, progress=progress)
-        self.front_end_ = front_end
-        self.memory_ = Memory.of(front_end, array, rows, np.ravel(y))
-        return self
+    def fit(
+        self,
+        windows: ArrayLike,
+        y: ArrayLike,
+        *,
+        trials: ArrayLike | None = None,
+        channels: Sequence[str] | None = None,
+        unit: str = "",
+        progress: Progress | None = None,
+    ) -> Self:
+        """Learn the gestures.
 
-    @classmethod
-    def _around(cls, classifier: IEIClassifier | IEITreeClassifier, study: Study) -> Self:
-        """The recognizer whose classifier was already trained on a study."""
-        windows, matrix = study.data.windows[study.sources[: study.n_train]], study.matrix
-        self = cls(study.data.rate, study.description, clone(classifier))
-        self.classifier_ = classifier
-        self.front_end_ = FrontEnd.of(windows, self.rate, self.description)
-        self.memory_ = Memory.of(
-            self.front_end_, windows, matrix.rows, matrix.classes[matrix.codes]
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal, in any unit.
+        y : array of shape (n,)
+            The gesture in each window.
+        trials : array of shape (n,), optional
+            The trial of each window, to hold whole trials out when setting the threshold. By
+            default the windows are taken to be in time order.
+        channels : list of str, optional
+            The channels' names, for :meth:`match`.
+        unit : str, optional
+            Such as ``"mV"``, for :meth:`match`.
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+
+        Returns
+        -------
+        self
+        """
+        if not isinstance(self.classifier, IEIClassifier | IEITreeClassifier | None):
+            message = _("classifier must be an IEIClassifier or an IEITreeClassifier; got {got!r}.")
+            raise ParameterError(message.format(got=self.classifier))
+        self._is_ring()
+        array, labels, share = as_windows(windows), checked_labels(y), self._acceptance()
+        names = () if channels is None else channel_names(channels, array.shape[1])
+        front_end = FrontEnd.of(
+            array, self.rate, self.description, mains=self.mains, channels=names, unit=str(unit)
         )
-        return self
+        labels = one_per_row("y", labels, len(array), labels.dtype.type)
+        given = trials_of(labels, trials)
+        rows, sizes, origins = front_end.examples(array, labels)
+        labels, given = labels[origins], given[origins]
+        warn_about_channels(array[:: max(1, len(array) // _INSPECTED)])
+        dead = tuple(np.flatnonzero(~sizes.any(axis=0)).tolist())
+        if self.description == "pattern" and 0 < len(dead) < array.shape[1]:
+            front_end = replace(front_end, placement=Placement(ignored=dead))
+            rows = front_end.columns.without(rows, dead)
+        matrix = training_matrix(front_end, rows, labels)
+        classifier = clone(self.classifier or self.default_classifier())
+        check_number("threshold", classifier.threshold)
+        classifier._learn(matrix, progress)
+        if share is not None:
+            in_order = given[np.argsort(labels, kind="stable")]
+            seconds = front_end.window_size / front_end.rate
+            classifier.threshold = calibrated_threshold(
+                classifier, matrix, in_order, seconds, share
+            )
+        return self._start(State(front_end, classifier, Memory.of(rows, sizes, labels)))
 
     def recognize(self, window: ArrayLike) -> Recognition:
-        """Decide one ``(channels, samples)`` window, with the least overhead."""
-        verdict = self._judge(np.asarray(window)[np.newaxis])
-        membership = verdict.memberships[0]
-        known = membership.max() >= self._threshold()
-        return Recognition(self.classes_.item(verdict.named[0]) if known else None, membership)
+        """Decide one window, with the least overhead.
 
-    def add_gesture(self, windows: ArrayLike, name: Any) -> Self:
-        """Learn one more gesture from its windows alone; the old recordings are not needed."""
-        self._check_fitted()
-        known = self.classes_.tolist()
-        if name in known:
-            raise DataError(
-                _("{name!r} is known already; use recalibrate to teach it anew.").format(name=name)
-            )
-        if isinstance(name, str) != isinstance(known[0], str):
-            raise DataError(
-                _("The name {name!r} must be of the same kind as {known!r}.").format(
-                    name=name, known=known[0]
-                )
-            )
-        memory = self.memory_.joined(self._remember(self.front_end_, windows, name))
-        if isinstance(self.classifier_, IEITreeClassifier):
-            self.classifier_.add_class(memory.rows, memory.labels)
-        else:
-            self.classifier_.fit(memory.rows, memory.labels)
-        self.memory_ = memory
-        return self
+        Parameters
+        ----------
+        window : array of shape (channels, samples)
+            Raw signal, in the unit of the training data.
+
+        Returns
+        -------
+        Recognition
+            The ``gesture``, or None for unknown, and the ``membership`` in each class.
+        """
+        rules = self.rules_ if hasattr(self, "classifier_") else check_fitted(self)
+        verdict = rules.judge(self._rows(np.asarray(window)[np.newaxis]))
+        membership = verdict.memberships[0]
+        known = max(membership.tolist()) >= self.threshold_
+        return Recognition(rules.classes.item(verdict.named[0]) if known else None, membership)
+
+    def match(self, channels: Sequence[str] | int, unit: str = "") -> InputMatch:
+        """Match a source's channels and unit to those that the model learned from.
+
+        Channels are taken by name, and volts are converted. What differs but cannot be settled
+        gives a warning, and what cannot be right an error.
+
+        Parameters
+        ----------
+        channels : list of str, or int
+            The source's channel names, or only their number.
+        unit : str, optional
+            The source's unit, if it is known.
+
+        Returns
+        -------
+        InputMatch
+            Call it on the source's samples or windows before they go to the model.
+        """
+        check_fitted(self)
+        return match_input(self.channels_, self.unit_, self.n_channels_, channels, unit)
+
+    def adapt(self, windows: ArrayLike) -> Self:
+        """Follow the electrodes, with no labels. ``adaptation_`` then says what was found.
+
+        It finds their turn and mirror if ``layout="ring"``, their polarity and gains, dead
+        channels, and new hum. Then it learns anew from what it was taught and from the latest
+        windows, under its own answers. Call it as often as you like: its memory is bounded. It
+        learns nothing from noise, nor until it has seen three different gestures.
+
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal, in time order. A few seconds of each gesture are enough.
+
+        Returns
+        -------
+        self
+        """
+        array = check_fitted(self).front_end_.checked(windows)
+        return self._step(*adaptation.adapt(self._state, array, self._is_ring()))
 
     def recalibrate(self, windows: ArrayLike, y: ArrayLike, *, gains_only: bool = False) -> Self:
-        """Adapt to a new day or the other arm, from a few seconds of some known gestures.
+        """Follow the electrodes, or go to the other arm, from a few seconds of known gestures.
 
-        Each channel gets the gain that makes the new windows as strong as the old ones of the
-        same gestures. Unless ``gains_only``, the rules are then learned again, with the new
-        windows weighing as much as all that was remembered of their gestures.
+        It searches as :meth:`adapt` does, and learns anew from old and new windows. It checks
+        the result on windows that it did not learn from, and keeps the old rules if they are
+        better. A gesture whose windows are clearly those of another is left out. ``adaptation_``
+        then says what was found.
+
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal, in time order.
+        y : array of shape (n,), or one label
+            The gesture in each window.
+        gains_only : bool, default False
+            Keep the rules, and only make each channel as strong as it was in training.
+
+        Returns
+        -------
+        self
         """
-        self._check_fitted()
-        front_end = self.front_end_
-        new = self._remember(front_end, windows, y)
-        names = np.unique(new.labels).tolist()
-        if strangers := [name for name in names if name not in self.classes_.tolist()]:
-            raise DataError(
-                _("{name!r} was never taught; use add_gesture for it.").format(name=strangers[0])
-            )
-        before, now = (np.sum([m.strength(n) for n in names], axis=0) for m in (self.memory_, new))
-        ratios = np.divide(before, now, out=np.ones_like(now), where=(before > 0) & (now > 0))
-        front_end = replace(front_end, gains=front_end.gains * ratios)
-        if not gains_only:
-            memory = self.memory_.joined(self._remember(front_end, windows, y))
-            classifier = clone(self.classifier_)
-            if isinstance(classifier, IEITreeClassifier):
-                classifier.structure = self.classifier_.tree_
-            self.classifier_, self.memory_ = classifier.fit(memory.rows, memory.labels), memory
-        self.front_end_ = front_end
-        return self
+        array, labels = self._labeled(windows, y)
+        names, known = np.unique(labels).tolist(), self.classes_.tolist()
+        if strangers := [name for name in names if name not in known]:
+            message = _("{name!r} was never taught; use add_gesture for it.")
+            raise DataError(message.format(name=strangers[0]))
+        labels, ring = labels.astype(self.classes_.dtype), self._is_ring()
+        return self._step(*adaptation.recalibrate(self._state, array, labels, ring, gains_only))
+
+    def ignore(self, channels: Iterable[int]) -> Self:
+        """Do without some channels from now on, such as one whose electrode has come off.
+
+        The rules are learned anew from the other channels. The model still takes windows with all
+        of them. Only :meth:`undo` takes a channel back.
+
+        Parameters
+        ----------
+        channels : list of int
+            Their indices in a window, from 0.
+
+        Returns
+        -------
+        self
+        """
+        listed, every = list(channels), range(check_fitted(self).n_channels_)
+        for channel in listed:
+            check_option("channel", channel, every)
+        return self._step(*adaptation.ignore(self._state, map(int, listed)))
+
+    def undo(self, *, everything: bool = False) -> Self:
+        """Take back the last ``adapt``, ``recalibrate`` or ``ignore``; up to five in a row.
+
+        Parameters
+        ----------
+        everything : bool, default False
+            Take back all of them since the model was fitted, loaded or given a gesture.
+
+        Returns
+        -------
+        self
+        """
+        if not check_fitted(self).can_undo_:
+            raise ParameterError(_("There is no adaptation to undo."))
+        at = 0 if everything else len(self._history) - 1
+        (state, report), history = self._history[at], self._history[:at]
+        return self._become(state, report, history)
+
+    def add_gesture(self, windows: ArrayLike, name: Any) -> Self:
+        """Learn one more gesture from its windows alone; the old recordings are not needed.
+
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal of the new gesture.
+        name : str or int
+            Its label, of the same kind as the others.
+
+        Returns
+        -------
+        self
+        """
+        known = check_fitted(self).classes_.tolist()
+        if name in known:
+            message = _("{name!r} is known already; use recalibrate to teach it anew.")
+            raise DataError(message.format(name=name))
+        if isinstance(name, str) != isinstance(known[0], str):
+            message = _("The name {name!r} must be of the same kind as {known!r}.")
+            raise DataError(message.format(name=name, known=known[0]))
+        return self._start(adaptation.add_gesture(self._state, *self._labeled(windows, name)))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -250,24 +322,113 @@ class GestureRecognizer(Decider):
 
     @property
     def rules_(self) -> Rules | TreeRules:
+        """The frozen decision rules."""
         return self.classifier_.rules_
 
     @property
+    def threshold_(self) -> float:
+        """The least membership at which ``decide`` answers."""
+        if self.threshold is not None:
+            return check_number("threshold", self.threshold)
+        learned = self.classifier_.threshold_
+        return learned - self.leeway_ * (1 - learned)
+
+    @property
     def n_channels_(self) -> int:
+        """The channels in a window."""
         return len(self.front_end_.gains)
 
     @property
     def window_size_(self) -> int:
+        """The samples in a window."""
         return self.front_end_.window_size
+
+    @property
+    def channels_(self) -> tuple[str, ...]:
+        """The channels' names; empty if ``fit`` was given none."""
+        return self.front_end_.channels
+
+    @property
+    def unit_(self) -> str:
+        """The unit of the training data; empty if ``fit`` was given none."""
+        return self.front_end_.unit
+
+    @property
+    def mains_(self) -> float | None:
+        """The frequency of the hum that the model removes, in hertz."""
+        return self.front_end_.mains
+
+    @property
+    def placement_(self) -> Placement:
+        """How the electrodes lie against training, and which channels are ``ignored``."""
+        return self.front_end_.placement
+
+    @property
+    def strengths_(self) -> Floats:
+        """``(classes, channels)``: what :meth:`strength` usually gives for each gesture."""
+        memory, front_end = self._state.memory, self.front_end_
+        usual = np.array([memory.strength(name) for name in self.classes_])
+        return (usual * (front_end.factors != 0))[:, front_end.places] / front_end.gains
+
+    @property
+    def can_undo_(self) -> bool:
+        """Whether :meth:`undo` has something to take back."""
+        return bool(self._history)
+
+    def strength(self, windows: ArrayLike) -> Floats:
+        """How strong each channel is: the mean absolute step between samples, without hum.
+
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal.
+
+        Returns
+        -------
+        array of shape (n, channels)
+            In the order and unit of ``windows``; 0 for an ignored channel.
+        """
+        front_end = check_fitted(self).front_end_
+        placed = strengths(front_end.prepared(front_end.checked(windows)))
+        return np.asarray(placed[:, front_end.places] / front_end.gains)
 
     def _rows(self, X: ArrayLike) -> Floats:
         return self.front_end_(self.front_end_.checked(X))
 
-    def _threshold(self) -> float:
-        chosen = self.classifier_.threshold if self.threshold is None else self.threshold
-        return check_number("threshold", chosen)
+    def _is_ring(self) -> bool:
+        check_option("layout", self.layout, (None, "ring"))
+        return self.layout == "ring"
 
-    def _remember(self, front_end: FrontEnd, windows: ArrayLike, y: ArrayLike) -> Memory:
-        array = front_end.checked(windows)
-        labels = one_per_row("y", y, len(array), np.asarray(y).dtype.type)
-        return Memory.of(front_end, array, front_end(array), labels)
+    def _acceptance(self) -> float | None:
+        if self.acceptance is not None:
+            return check_number("acceptance", self.acceptance, 0, 1)
+        return RECOGNIZER_ACCEPTANCE if self.classifier is None else None
+
+    def _labeled(self, windows: ArrayLike, y: ArrayLike) -> tuple[Floats, Labels]:
+        array = check_fitted(self).front_end_.checked(windows)
+        check_labels(y)
+        return array, one_per_row("y", y, len(array), np.asarray(y).dtype.type)
+
+    # A model that was pickled or stored without these has never adapted.
+    adaptation_ = recent_ = _waiting = None  # type: Any
+    leeway_ = 0.0
+    _history = ()  # type: tuple[tuple[State, Adaptation | None], ...]
+
+    @property
+    def _state(self) -> State:
+        memories = self.memory_, self.recent_, self._waiting
+        return State(self.front_end_, self.classifier_, *memories, self.leeway_)
+
+    def _start(self, state: State) -> Self:
+        return self._become(state, None, ())
+
+    def _step(self, state: State, report: Adaptation) -> Self:
+        history = (*self._history, (replace(self._state, waiting=None), self.adaptation_))
+        return self._become(state, report, history[:1] + history[1:][-_UNDONE:])
+
+    def _become(self, state: State, report: Adaptation | None, history: Any) -> Self:
+        self.front_end_, self.classifier_ = state.front_end, state.classifier
+        self.memory_, self.recent_, self._waiting = state.taught, state.recent, state.waiting
+        self.leeway_ = 0.0 if self._acceptance() is None else state.leeway
+        self.adaptation_, self._history = report, history
+        return self

@@ -11,9 +11,9 @@ from ieit._types import Floats, Progress
 from ieit.core.matrix import TrainingMatrix
 from ieit.core.settings import Options, Settings
 from ieit.errors import DataError
-from ieit.estimators.base import MatrixDecider, warn_about_working_areas
+from ieit.estimators.base import MatrixDecider, check_fitted, warn_about_working_areas
 from ieit.i18n import _
-from ieit.trees.growing import Nursery, check_covers
+from ieit.trees.growing import TreeTrainer, check_covers
 from ieit.trees.routing import Step, Stratum, TreeRules
 from ieit.trees.tree import ClassTree
 
@@ -21,8 +21,6 @@ from ieit.trees.tree import ClassTree
 @dataclass(eq=False, repr=False)
 class IEITreeClassifier(Options, MatrixDecider):
     """A tree of two-class problems (strata), each with tolerances of its own.
-
-    Every option of :class:`ieit.IEIClassifier` is taken too, and applies to each stratum.
 
     Parameters
     ----------
@@ -36,6 +34,10 @@ class IEITreeClassifier(Options, MatrixDecider):
         the strata that it heads.
     start_class : label, optional
         Where the variational series starts; by default at the first class.
+    delta, rho, base_class, criterion, epsilon, plateau, threshold, slack, scaled
+        As in :class:`ieit.IEIClassifier`; they apply to each stratum.
+    sequential, joint, q, quantizer, tau, axes, spare_axes, levels, naming
+        Likewise.
 
     Attributes
     ----------
@@ -60,43 +62,78 @@ class IEITreeClassifier(Options, MatrixDecider):
     threshold: float = field(default=0.0, kw_only=True)
 
     def fit(self, X: ArrayLike, y: ArrayLike, *, progress: Progress | None = None) -> Self:
-        """Learn from realizations in rows. ``progress`` may raise ``ieit.Canceled`` to stop."""
+        """Build the tree, and train each of its strata.
+
+        Parameters
+        ----------
+        X : array of shape (n, features)
+            A realization in each row.
+        y : array of shape (n,)
+            The class of each row: text or whole numbers.
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+
+        Returns
+        -------
+        self
+        """
         with self._training_on(X, y) as matrix:
-            nursery, tree = Nursery(matrix, Settings.of(self)), self.structure
-            searching, training = stages(progress, [100 * (tree == "search"), 1])
-            if not isinstance(tree, ClassTree):
-                series = nursery.series(matrix.classes.tolist(), self.start_class)
-                tree = nursery.build(tree, self.routing, series, searching)
-            check_covers(tree, matrix)
-            self.training_ = nursery.grow(tree, self.routing, training)
+            return self._learn(matrix, progress)
+
+    def _learn(self, matrix: TrainingMatrix, progress: Progress | None = None) -> Self:
+        trainer, tree = TreeTrainer(matrix, Settings.of(self)), self.structure
+        searching, training = stages(progress, [100 * (tree == "search"), 1])
+        if not isinstance(tree, ClassTree):
+            series = trainer.series(matrix.classes.tolist(), self.start_class)
+            tree = trainer.build(tree, self.routing, series, searching)
+        check_covers(tree, matrix)
+        self.training_ = trainer.grow(tree, self.routing, training)
         warn_about_working_areas(self.rules_.without_working_area())
         return self
 
     def add_class(self, X: ArrayLike, y: ArrayLike, *, beside: Any = None) -> Self:
         """Take in a new class, retraining only the strata that it touches.
 
-        ``X`` and ``y`` hold the rows of the old classes and of the new one. It goes ``beside`` a
-        class or a branch; by default, beside the class whose mean is nearest.
+        Parameters
+        ----------
+        X : array of shape (n, features)
+            The rows of the old classes and of the new one.
+        y : array of shape (n,)
+            The class of each row.
+        beside : label or ClassTree, optional
+            The class or branch beside which it goes; by default, the class whose mean is nearest.
+
+        Returns
+        -------
+        self
         """
-        self._check_fitted()
+        check_fitted(self)
         matrix, tree = TrainingMatrix.of(self._rows(X), y), self.tree_
         new = [name for name in matrix.classes.tolist() if name not in tree.leaves]
         if len(new) != 1:
-            raise DataError(
-                _("The data must hold exactly one new class; it holds {count}.").format(
-                    count=len(new)
-                )
-            )
-        nursery = Nursery(matrix, Settings.of(self), self.strata_)
+            message = _("The data must hold exactly one new class; it holds {count}.")
+            raise DataError(message.format(count=len(new)))
+        trainer = TreeTrainer(matrix, Settings.of(self), self.strata_)
         if beside is None:
-            beside = nursery.nearest(new[0], tree.leaves)
-        self.training_ = nursery.grow(tree.add(new[0], beside), self.rules_.routing)
+            beside = trainer.nearest(new[0], tree.leaves)
+        self.training_ = trainer.grow(tree.add(new[0], beside), self.rules_.routing)
         warn_about_working_areas(self.rules_.without_working_area())
         return self
 
     def explain(self, X: ArrayLike) -> list[list[Step]]:
-        """For each row, the path from the top stratum to the class that is named."""
-        self._check_fitted()
+        """Trace each row's path through the tree.
+
+        Parameters
+        ----------
+        X : array of shape (n, features)
+            Rows like the training matrix's.
+
+        Returns
+        -------
+        list of list of Step
+            For each row, a step for each stratum from the top to the class that is named.
+        """
+        check_fitted(self)
         return [self.rules_.explain(row) for row in self._rows(X)]
 
     def __sklearn_tags__(self) -> Any:
@@ -110,12 +147,15 @@ class IEITreeClassifier(Options, MatrixDecider):
 
     @property
     def tree_(self) -> ClassTree:
+        """The tree that was given or built."""
         return self.rules_.tree
 
     @property
     def strata_(self) -> tuple[Stratum, ...]:
+        """The trained strata, in the order of ``tree_.forks()``."""
         return self.rules_.strata
 
     @property
     def criteria_(self) -> Floats:
+        """The normalized criterion of each stratum, from 0 to 1."""
         return np.array([stratum.criterion for stratum in self.strata_])

@@ -1,6 +1,7 @@
 """The input description: how a window becomes a row of the training matrix."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +12,11 @@ from ieit._types import Floats
 from ieit.errors import DataError
 from ieit.i18n import _
 from ieit.signals.features import FEATURE_SETS, extract
+from ieit.signals.pattern import pairs_of, pattern
 from ieit.signals.profile import SHORTEST_WINDOW, profile
 from ieit.signals.windows import as_windows
 
-DESCRIPTIONS = ("unchanged", "raw", "envelope", *FEATURE_SETS, "recognizer")
+DESCRIPTIONS = ("unchanged", "raw", "envelope", *FEATURE_SETS, "recognizer", "pattern")
 _ENVELOPE_SECONDS = 0.1
 _ENVELOPE_POINTS = 25
 _BATCH = 128  # windows
@@ -33,18 +35,42 @@ def describe(windows: ArrayLike, description: str | Sequence[str], rate: float) 
         Per channel, the mean absolute value over 0.1 s, at up to 25 evenly spaced moments.
     ``"amplitude"``, ``"hudgins"``, ``"network"``, or a list of names
         Features from the catalog, ``ieit.signals.FEATURES``.
+    ``"pattern"``
+        Strength, spectrum and shape of each channel, and its correlation with those near it.
+        The recognizer's default.
     ``"recognizer"``
-        Strength, spectrum and shape of each channel, and the covariance between channels.
+        Most of the same, but with the logarithm of the covariance of all the channels. It
+        depends on their polarity, and grows with the square of their number.
+
+    Parameters
+    ----------
+    windows : array of shape (n, channels, samples)
+        Raw signal.
+    description : str or list of str
+        One of the above.
+    rate : float
+        Samples per second.
+
+    Returns
+    -------
+    array of shape (n, features)
     """
     return describe_checked(as_windows(windows), description, rate)
 
 
-def describe_checked(windows: Floats, description: str | Sequence[str], rate: float) -> Floats:
-    """:func:`describe`, for windows that have been through ``as_windows``."""
+def describe_checked(
+    windows: Floats, description: str | Sequence[str], rate: float, signed: bool = False
+) -> Floats:
+    """:func:`describe`, for windows that have been through ``as_windows``.
+
+    With ``signed``, the correlations of ``"pattern"`` keep their signs.
+    """
     if not isinstance(description, str) or description in FEATURE_SETS:
         return extract(windows, description, rate)
+    if description == "pattern":
+        return _in_batches(pattern, windows, pairs_of(windows.shape[1]), signed)
     if description == "recognizer":
-        return _profile(windows)
+        return _in_batches(profile, windows)
     check_option("description", description, DESCRIPTIONS)
     if description != "unchanged":
         windows = windows - windows.mean(axis=2, keepdims=True)
@@ -55,17 +81,14 @@ def describe_checked(windows: Floats, description: str | Sequence[str], rate: fl
     return windows.reshape(len(windows), -1)
 
 
-def _profile(windows: Floats) -> Floats:
+def _in_batches(kernel: Callable[..., Floats], windows: Floats, *options: Any) -> Floats:
     if windows.shape[2] < SHORTEST_WINDOW:
-        raise DataError(
-            _("A window needs at least {least} samples; got {got}.").format(
-                least=SHORTEST_WINDOW, got=windows.shape[2]
-            )
-        )
+        message = _("A window needs at least {least} samples; got {got}.")
+        raise DataError(message.format(least=SHORTEST_WINDOW, got=windows.shape[2]))
     if len(windows) <= _BATCH:
-        return profile(windows)
+        return kernel(windows, *options)
     batches = [windows[at : at + _BATCH] for at in range(0, len(windows), _BATCH)]
-    return np.concatenate(list(on_all_cores(profile, batches)))
+    return np.concatenate(list(on_all_cores(lambda some: kernel(some, *options), batches)))
 
 
 def envelope_spans(size: int, rate: float) -> tuple[list[int], int]:

@@ -145,23 +145,34 @@ FEATURE_SETS: Mapping[str, tuple[str, ...]] = MappingProxyType(
 
 
 def extract(windows: ArrayLike, names: str | Iterable[str], rate: float) -> Floats:
-    """Describe ``(n, channels, samples)`` windows as an ``(n, features)`` matrix.
+    """Describe windows by features from the catalog.
 
-    ``names`` are keys of ``FEATURES`` or ``FEATURE_SETS``. Columns go feature by feature, and
-    within a feature channel by channel, as :func:`column_names` lists them.
+    Parameters
+    ----------
+    windows : array of shape (n, channels, samples)
+        Raw signal, at least 8 samples long.
+    names : str or list of str
+        Keys of ``FEATURES`` or ``FEATURE_SETS``.
+    rate : float
+        Samples per second.
 
+    Returns
+    -------
+    array of shape (n, features)
+        Feature by feature, and within a feature channel by channel, as :func:`column_names` lists
+        them.
+
+    Examples
+    --------
     >>> extract([[[5, 7] * 4, [1, 1] * 4]], "amplitude", rate=1000)
     array([[ 1.,  0., 14.,  0.]])
     """
     array, rate = as_windows(windows), check_positive("rate", rate)
-    features = [FEATURES[name] for name in _resolve(names)]
+    features = [FEATURES[name] for name in resolve_features(names)]
     count, channels, samples = array.shape
     if samples < _FEWEST_SAMPLES:
-        raise DataError(
-            _("Features need windows of at least {least} samples; got {samples}.").format(
-                least=_FEWEST_SAMPLES, samples=samples
-            )
-        )
+        message = _("Features need windows of at least {least} samples; got {samples}.")
+        raise DataError(message.format(least=_FEWEST_SAMPLES, samples=samples))
     matrix = np.empty((count, channels * sum(feature.width for feature in features)))
     step = max(1, _BLOCK_SAMPLES // (channels * samples))
     for start in range(0, count, step):
@@ -177,18 +188,31 @@ def extract(windows: ArrayLike, names: str | Iterable[str], rate: float) -> Floa
 def column_names(names: str | Iterable[str], channels: Sequence[str]) -> list[str]:
     """The name of each column that :func:`extract` gives.
 
+    Parameters
+    ----------
+    names : str or list of str
+        Keys of ``FEATURES`` or ``FEATURE_SETS``.
+    channels : list of str
+        The name of each channel.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
     >>> column_names(["mav", "quartiles"], ["flexor"])
     ['mav flexor', 'quartiles[1] flexor', 'quartiles[2] flexor', 'quartiles[3] flexor']
     """
     return [
         f"{name}[{part + 1}] {channel}" if FEATURES[name].width > 1 else f"{name} {channel}"
-        for name in _resolve(names)
+        for name in resolve_features(names)
         for channel in channels
         for part in range(FEATURES[name].width)
     ]
 
 
-def _resolve(names: str | Iterable[str]) -> list[str]:
+def resolve_features(names: str | Iterable[str]) -> list[str]:
     """The features that ``names`` stands for, each once."""
     wanted = [names] if isinstance(names, str) else list(names)
     if not wanted:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ieit._checks import check_count, check_number, check_option, check_positive
 from ieit._types import Floats
-from ieit.data.recording import as_samples
 from ieit.errors import DataError, ParameterError
 from ieit.i18n import _
+from ieit.signals.windows import as_samples
 
 Corner = float | Literal["auto"] | None
 
@@ -76,11 +76,8 @@ class Filter:
         self.low = self._corner("low", min(20, 0.1 * self.rate) if low == "auto" else low)
         self.high = self._corner("high", min(450, 0.45 * self.rate) if high == "auto" else high)
         if self.low and self.high and self.low >= self.high:
-            raise ParameterError(
-                _("low must be below high; got {low:g} and {high:g} Hz.").format(
-                    low=self.low, high=self.high
-                )
-            )
+            message = _("low must be below high; got {low:g} and {high:g} Hz.")
+            raise ParameterError(message.format(low=self.low, high=self.high))
         self.family, self.order = family, check_count("order", order)
         self.mains = self._corner("mains", mains)
         self.harmonics = check_count("harmonics", harmonics)
@@ -102,7 +99,18 @@ class Filter:
         self._start(channels=0)
 
     def __call__(self, samples: ArrayLike) -> Floats:
-        """Filter the next chunk. Through a gap, the filter is fed the last sample that came."""
+        """Filter the next chunk. Through a gap, the filter is fed the last sample that came.
+
+        Parameters
+        ----------
+        samples : array of shape (n, channels)
+            What came since the last call.
+
+        Returns
+        -------
+        array of shape (n, channels)
+            In the signal's unit; NaN where a sample was lost.
+        """
         chunk = as_samples(samples)
         if not len(chunk):
             return chunk
@@ -123,7 +131,18 @@ class Filter:
         return np.where(arrived, filtered + self._offset_gain * self._offset, np.nan)
 
     def zero_phase(self, samples: ArrayLike) -> Floats:
-        """Filter a whole signal forward and backward: no delay, but not for live use."""
+        """Filter a whole signal forward and backward: no delay, but not for live use.
+
+        Parameters
+        ----------
+        samples : array of shape (n, channels)
+            The whole signal.
+
+        Returns
+        -------
+        array of shape (n, channels)
+            In the signal's unit; NaN where a sample was lost.
+        """
         whole = as_samples(samples)
         if not len(whole):
             return whole
@@ -142,11 +161,8 @@ class Filter:
             return None
         hertz = check_positive(name, value)
         if hertz >= self.rate / 2:
-            raise ParameterError(
-                _(
-                    "{name} must be below {limit:g} Hz, half the sampling rate; got {value:g}."
-                ).format(name=name, limit=self.rate / 2, value=hertz)
-            )
+            message = _("{name} must be below {limit:g} Hz, half the sampling rate; got {value:g}.")
+            raise ParameterError(message.format(name=name, limit=self.rate / 2, value=hertz))
         return hertz
 
     def _band(self) -> list[Floats]:
@@ -168,6 +184,17 @@ class Envelope:
 
     It is causal and remembers its state, as :class:`Filter` does.
 
+    Parameters
+    ----------
+    rate : float
+        Samples per second.
+    cutoff : float, default 5
+        The corner of the smoothing, in hertz.
+    mains : float, optional
+        Notch this frequency first: 50 or 60, by country.
+
+    Examples
+    --------
     >>> wave = 512 + np.sin(2 * np.pi * 93 * np.arange(1000) / 1000)
     >>> Envelope(rate=1000)(wave)[-1].round(2)  # 2 / pi
     array([0.64])
@@ -184,11 +211,33 @@ class Envelope:
         self._smooth.reset()
 
     def __call__(self, samples: ArrayLike) -> Floats:
-        """The envelope of the next chunk."""
+        """The envelope of the next chunk.
+
+        Parameters
+        ----------
+        samples : array of shape (n, channels)
+            What came since the last call.
+
+        Returns
+        -------
+        array of shape (n, channels)
+            In the signal's unit; NaN where a sample was lost.
+        """
         return np.maximum(self._smooth(np.abs(self._clean(samples))), 0)
 
     def zero_phase(self, samples: ArrayLike) -> Floats:
-        """The envelope of a whole signal, without delay."""
+        """The envelope of a whole signal, without delay.
+
+        Parameters
+        ----------
+        samples : array of shape (n, channels)
+            The whole signal.
+
+        Returns
+        -------
+        array of shape (n, channels)
+            In the signal's unit; NaN where a sample was lost.
+        """
         return np.maximum(self._smooth.zero_phase(np.abs(self._clean.zero_phase(samples))), 0)
 
 
@@ -197,8 +246,21 @@ def wiener(
 ) -> Floats:
     """Smooth a whole signal where it is no stronger than the noise, and keep the bursts.
 
-    ``seconds`` is the span over which the local variance is taken. ``noise`` is the variance of
-    the noise; by default, each channel's mean local variance.
+    Parameters
+    ----------
+    samples : array of shape (n, channels)
+        The whole signal.
+    rate : float
+        Samples per second.
+    seconds : float, default 0.05
+        The span over which the local variance is taken.
+    noise : float, optional
+        The variance of the noise; by default, each channel's mean local variance.
+
+    Returns
+    -------
+    array of shape (n, channels)
+        In the signal's unit; NaN where a sample was lost.
     """
     whole = as_samples(samples)
     reach = max(1, round(check_positive("seconds", seconds) * check_positive("rate", rate) / 2))
@@ -215,11 +277,8 @@ def wiener(
 
 def check_channel_count(chunk: Floats, expected: int) -> None:
     if chunk.shape[1] != expected:
-        raise DataError(
-            _("The signal had {expected} channels, and now has {found}.").format(
-                expected=expected, found=chunk.shape[1]
-            )
-        )
+        message = _("The signal had {expected} channels, and now has {found}.")
+        raise DataError(message.format(expected=expected, found=chunk.shape[1]))
 
 
 def _bridged(samples: Floats) -> tuple[Floats, Floats]:

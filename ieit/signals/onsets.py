@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 
 from ieit._checks import check_number
 from ieit._types import Bools, Floats, Ints
-from ieit.data.recording import as_samples
 from ieit.errors import DataError
 from ieit.i18n import _
 from ieit.signals.filters import Envelope, check_channel_count
+from ieit.signals.windows import as_samples
 
 _SETTLING_SECONDS = 0.2  # the envelope rises from zero
 
@@ -26,6 +26,10 @@ class OnsetDetector:
         Samples per second.
     rest : array of shape (n, channels)
         A signal from the same electrodes, of which at least a fifth is rest.
+    factor : float, default 4
+        How many times its level at rest an envelope must be.
+    hold : float, default 0.05
+        For how many seconds.
     """
 
     def __init__(
@@ -45,7 +49,17 @@ class OnsetDetector:
         self._loud_run = self._quiet_run = 0
 
     def __call__(self, samples: ArrayLike) -> Bools:
-        """For each sample of the next chunk, whether a muscle is at work."""
+        """For each sample of the next chunk, whether a muscle is at work.
+
+        Parameters
+        ----------
+        samples : array of shape (n, channels)
+            What came since the last call.
+
+        Returns
+        -------
+        bool array of shape (n,)
+        """
         chunk = as_samples(samples)
         if not len(chunk):
             return np.zeros(0, dtype=bool)
@@ -75,6 +89,26 @@ def find_onsets(
     These are the decisions of :class:`OnsetDetector`, dated back by ``hold``. Without ``rest``,
     at least a fifth of the signal itself must be rest.
 
+    Parameters
+    ----------
+    samples : array of shape (n, channels)
+        The whole signal.
+    rate : float
+        Samples per second.
+    rest : array of shape (n, channels), optional
+        A signal from the same electrodes, of which at least a fifth is rest.
+    factor : float, default 4
+        How many times its level at rest an envelope must be.
+    hold : float, default 0.05
+        For how many seconds.
+
+    Returns
+    -------
+    list of (int, int)
+        The first sample of each stretch, and the one after its last.
+
+    Examples
+    --------
     >>> noise = np.random.default_rng(0).normal(size=3000)
     >>> [(start, stop)] = find_onsets(noise * np.repeat([1, 10, 1], 1000), rate=1000)
     >>> round(start, -2), round(stop, -2)
@@ -89,11 +123,8 @@ def find_onsets(
 
 def _rest_levels(envelope: Floats) -> Floats:
     if np.isnan(envelope).all():
-        raise DataError(
-            _("Finding the level at rest takes more than {seconds:g} s of signal.").format(
-                seconds=_SETTLING_SECONDS
-            )
-        )
+        message = _("Finding the level at rest takes more than {seconds:g} s of signal.")
+        raise DataError(message.format(seconds=_SETTLING_SECONDS))
     levels = np.full(envelope.shape[1], np.inf)
     for channel, values in enumerate(envelope.T):
         if (values > 0).any():

@@ -1,4 +1,7 @@
-"""The recognizer's own features: a window's strength, spectrum, shape and spatial pattern."""
+"""The description "recognizer": a window's strength, spectrum, shape and covariance.
+
+Stored models depend on these formulas, so they never change.
+"""
 
 import math
 
@@ -44,7 +47,7 @@ def profile_names(channels: list[str] | tuple[str, ...]) -> list[str]:
 
 
 @summing_kernel
-def _mean_product(first: Floats, second: Floats) -> float:
+def mean_product(first: Floats, second: Floats) -> float:
     total = 0.0
     for t in range(len(first)):
         total += first[t] * second[t]
@@ -88,7 +91,10 @@ def _moving_power(running: Floats, length: int) -> float:
 
 
 @summing_kernel
-def _describe_channel(x: Floats, d: Floats, floor: float, scratch: Floats, out: Floats) -> None:
+def describe_channel(
+    x: Floats, d: Floats, floor: float, scratch: Floats, out: Floats
+) -> tuple[float, float]:
+    """Write ``CHANNEL_FEATURES`` to ``out``, and return the RMS of ``x`` and of ``d``."""
     dd = scratch[: len(d) - 1]
     for t in range(len(dd)):
         dd[t] = d[t + 1] - d[t]
@@ -104,13 +110,14 @@ def _describe_channel(x: Floats, d: Floats, floor: float, scratch: Floats, out: 
     out[6], out[7] = math.log(rms / (mav + floor)), cube / rms**3
     out[8], out[9], out[10] = lean / rms**2, lean_d / rms_d**2, lean_dd / rms_dd**2
     for lag in range(2, 5):
-        out[9 + lag] = _mean_product(x[lag:], x) / rms**2
+        out[9 + lag] = mean_product(x[lag:], x) / rms**2
     total = 0.0
     for t in range(len(x)):
         total += x[t]
         scratch[t] = total
     out[14] = math.log(math.sqrt(_moving_power(scratch, 4)) + floor)
     out[15] = math.log(math.sqrt(_moving_power(scratch, 10)) + floor)
+    return rms, rms_d
 
 
 @summing_kernel
@@ -120,7 +127,7 @@ def _log_covariance(signals: Floats, floor: float, out: Floats) -> None:
     covariance = np.empty((count, count))
     for a in range(count):
         for b in range(a, count):
-            covariance[a, b] = covariance[b, a] = _mean_product(signals[a], signals[b])
+            covariance[a, b] = covariance[b, a] = mean_product(signals[a], signals[b])
         covariance[a, a] += floor**2
     logs, vectors = symmetric_eigen(covariance)
     for k in range(count):
@@ -137,6 +144,25 @@ def _log_covariance(signals: Floats, floor: float, out: Floats) -> None:
 
 
 @summing_kernel
+def center(window: Floats, x: Floats, d: Floats) -> float:
+    """Write the centered channels to ``x`` and their differences to ``d``; return the floor."""
+    channels, size = window.shape
+    power = 0.0
+    for c in range(channels):
+        raw, centered, change = window[c], x[c], d[c]
+        total = 0.0
+        for t in range(size):
+            centered[t] = raw[t] - raw[0]  # exact zeros for a constant channel
+            total += centered[t]
+        for t in range(size):
+            centered[t] -= total / size
+        for t in range(size - 1):
+            change[t] = raw[t + 1] - raw[t]
+        power += mean_product(centered, centered)
+    return max(_FLOOR * math.sqrt(power / channels), _TINY)
+
+
+@summing_kernel
 def profile(windows: Floats) -> Floats:
     """Describe checked ``(n, channels, samples)`` windows; :func:`profile_names` names the columns.
 
@@ -148,22 +174,9 @@ def profile(windows: Floats) -> Floats:
     features = np.empty((count, own + 2 * pairs))
     x, d, scratch = np.empty((channels, size)), np.empty((channels, size - 1)), np.empty(size)
     for i in range(count):
-        power = 0.0
+        floor, out = center(windows[i], x, d), features[i]
         for c in range(channels):
-            raw, centered, change = windows[i, c], x[c], d[c]
-            total = 0.0
-            for t in range(size):
-                centered[t] = raw[t] - raw[0]  # exact zeros for a constant channel
-                total += centered[t]
-            for t in range(size):
-                centered[t] -= total / size
-            for t in range(size - 1):
-                change[t] = raw[t + 1] - raw[t]
-            power += _mean_product(centered, centered)
-        floor = max(_FLOOR * math.sqrt(power / channels), _TINY)
-        out = features[i]
-        for c in range(channels):
-            _describe_channel(x[c], d[c], floor, scratch, out[c * _PER_CHANNEL :])
+            describe_channel(x[c], d[c], floor, scratch, out[c * _PER_CHANNEL :])
         _log_covariance(x, floor, out[own:])
         _log_covariance(d, floor, out[own + pairs :])
     return features

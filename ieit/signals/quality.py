@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ieit._checks import check_positive
 from ieit._types import Floats
 from ieit._warnings import warn
-from ieit.data.recording import as_samples
 from ieit.i18n import _
+from ieit.signals.windows import as_samples
 
 _MAINS = (50, 60)
 _FLAT_SHARE = 0.05  # of the windows
@@ -66,8 +66,22 @@ class ChannelQuality:
 
 
 def assess_channels(samples: ArrayLike, rate: float) -> list[ChannelQuality]:
-    """Judge each channel of unfiltered ``(n, channels)`` samples. A second of them is enough.
+    """Judge each channel: is it flat, clipped, or full of hum?
 
+    Parameters
+    ----------
+    samples : array of shape (n, channels)
+        Unfiltered signal. A second of it is enough.
+    rate : float
+        Samples per second.
+
+    Returns
+    -------
+    list of ChannelQuality
+        One for each channel.
+
+    Examples
+    --------
     >>> time = np.arange(1000) / 1000
     >>> noise = np.random.default_rng(0).normal(size=1000)
     >>> channels = [noise, 0 * noise, noise.clip(-1, 1), noise + 3 * np.sin(2 * np.pi * 50 * time)]

@@ -13,6 +13,20 @@ from ieit.i18n import _
 def sliding_windows(samples: ArrayLike, size: int, step: int) -> Floats:
     """View ``(n, channels)`` samples as ``(windows, channels, size)``, without copying.
 
+    Parameters
+    ----------
+    samples : array of shape (n, channels)
+        The signal.
+    size, step : int
+        The samples in a window, and between the starts of two windows.
+
+    Returns
+    -------
+    array of shape (windows, channels, size)
+        Read-only; empty if the signal is shorter than a window.
+
+    Examples
+    --------
     >>> sliding_windows(np.arange(5.0).reshape(5, 1), size=3, step=2)[:, 0]
     array([[0., 1., 2.],
            [2., 3., 4.]])
@@ -20,12 +34,24 @@ def sliding_windows(samples: ArrayLike, size: int, step: int) -> Floats:
     signal = np.asarray(samples, dtype=np.float64)
     size, step = check_count("size", size), check_count("step", step)
     if signal.ndim != 2:
-        raise DataError(
-            _("Samples must have the shape (n, channels); got {shape}.").format(shape=signal.shape)
-        )
+        message = _("Samples must have the shape (n, channels); got {shape}.")
+        raise DataError(message.format(shape=signal.shape))
     if len(signal) < size:
         return np.empty((0, signal.shape[1], size))
     return sliding_window_view(signal, size, axis=0)[::step]
+
+
+def as_samples(samples: ArrayLike) -> Floats:
+    try:
+        signal = np.asarray(samples, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise DataError(_("Samples must be numbers: {reason}").format(reason=error)) from error
+    if signal.ndim == 1:
+        signal = signal[:, np.newaxis]
+    if signal.ndim != 2 or not signal.shape[1]:
+        message = _("Samples must have the shape (n, channels); got {shape}.")
+        raise DataError(message.format(shape=signal.shape))
+    return signal
 
 
 def as_windows(windows: ArrayLike) -> Floats:
@@ -33,21 +59,14 @@ def as_windows(windows: ArrayLike) -> Floats:
     try:
         array = np.ascontiguousarray(windows, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise DataError(
-            _("Windows must be numbers, and all of one size: {reason}").format(reason=error)
-        ) from error
+        message = _("Windows must be numbers, and all of one size: {reason}")
+        raise DataError(message.format(reason=error)) from error
     if array.ndim != 3 or 0 in array.shape:
-        raise DataError(
-            _("Windows must have the shape (n, channels, samples); got {shape}.").format(
-                shape=array.shape
-            )
-        )
+        message = _("Windows must have the shape (n, channels, samples); got {shape}.")
+        raise DataError(message.format(shape=array.shape))
     if not np.isfinite(array).all():
         window, channel, _sample = np.argwhere(~np.isfinite(array))[0]
-        raise DataError(
-            _("Window {window} holds NaN or infinity in channel {channel}.").format(
-                window=window, channel=channel
-            )
-        )
+        message = _("Window {window} holds NaN or infinity in channel {channel}.")
+        raise DataError(message.format(window=window, channel=channel))
     # For a read-only array, Numba would compile each kernel a second time.
     return array if array.flags.writeable else array.copy()

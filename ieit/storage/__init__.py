@@ -1,1 +1,5 @@
-"""Model files."""
+"""Model files, and the library that keeps recordings, data sets and models."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

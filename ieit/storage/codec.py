@@ -46,7 +46,9 @@ def encode(value: Any, kind: Any) -> Any:
     if get_origin(kind) is tuple:
         return [encode(item, get_args(kind)[0]) for item in value]
     if get_origin(kind) is dict:
-        return {key: encode(item, get_args(kind)[1]) for key, item in value.items()}
+        keys, items = get_args(kind)
+        pairs = [(encode(key, keys), encode(item, items)) for key, item in value.items()]
+        return dict(pairs) if keys is str else pairs  # the keys of a JSON object are text
     if fields := _fields(kind):
         return {name: encode(getattr(value, name), each) for name, each in fields.items()}
     return kind(value)
@@ -66,7 +68,9 @@ def decode(value: Any, kind: Any) -> Any:
     if get_origin(kind) is tuple:
         return tuple(decode(item, get_args(kind)[0]) for item in _expect(value, list))
     if get_origin(kind) is dict:
-        return {key: decode(item, get_args(kind)[1]) for key, item in _expect(value, dict).items()}
+        keys, items = get_args(kind)
+        pairs = _expect(value, dict).items() if keys is str else _expect(value, list)
+        return {decode(key, keys): decode(item, items) for key, item in pairs}
     if fields := _fields(kind):
         return kind(**{name: decode(value[name], each) for name, each in fields.items()})
     return kind(_expect(value, int | float if kind is float else kind))

@@ -1,18 +1,23 @@
 """Models as versioned JSON. Nothing in a file is ever run."""
 
 import json
+from collections import Counter
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ieit._checks import check_number, check_shapes
-from ieit._files import atomic_write
+from ieit._files import atomic_write, reading
 from ieit._types import AnyPath
 from ieit.core.search import Training
 from ieit.errors import FileError, ParameterError
+from ieit.estimators.base import check_fitted
 from ieit.estimators.flat import IEIClassifier
-from ieit.estimators.recognizer import FrontEnd, GestureRecognizer, Memory
+from ieit.estimators.front_end import FrontEnd, Placement
+from ieit.estimators.memory import Memory
+from ieit.estimators.recognizer import GestureRecognizer
+from ieit.estimators.report import Adaptation
 from ieit.estimators.tree import IEITreeClassifier
 from ieit.i18n import _
 from ieit.storage.codec import decode, encode
@@ -21,79 +26,128 @@ from ieit.trees.tree import ClassTree
 
 Model: TypeAlias = IEIClassifier | IEITreeClassifier | GestureRecognizer
 
-FORMAT, VERSION = "ieit model", 1
+FORMAT, VERSION = "ieit model", 2
 _LARGEST_WINDOW = 100_000_000
 # What each estimator learns, and of what type. None marks an estimator inside another.
 _LEARNED: dict[type, dict[str, Any]] = {
     IEIClassifier: {"training_": Training},
     IEITreeClassifier: {"training_": TreeRules},
-    GestureRecognizer: {"front_end_": FrontEnd, "memory_": Memory, "classifier_": None},
+    GestureRecognizer: {
+        "front_end_": FrontEnd,
+        "memory_": Memory,
+        "recent_": Memory | None,
+        "leeway_": float,
+        "adaptation_": Adaptation | None,
+        "classifier_": None,
+    },
 }
 _BY_NAME = {kind.__name__: kind for kind in _LEARNED}
 
 
 def save(model: Model, path: AnyPath) -> None:
-    """Write a fitted model. A file that is there already is replaced whole or not at all."""
+    """Write a fitted model. A file that is there already is replaced whole or not at all.
+
+    Parameters
+    ----------
+    model : IEIClassifier, IEITreeClassifier or GestureRecognizer
+        It must be fitted.
+    path : str or Path
+        The JSON file to write.
+    """
     content = dumps(model).encode("utf-8")
     with atomic_write(path) as file:
         file.write(content)
 
 
 def load(path: AnyPath) -> Model:
-    """Read a model that :func:`save` wrote, in this version of ieit or an earlier one."""
-    try:
+    """Read a model that :func:`save` wrote, in this version of ieit or an earlier one.
+
+    Parameters
+    ----------
+    path : str or Path
+        A model file. Nothing in it is run.
+
+    Returns
+    -------
+    IEIClassifier, IEITreeClassifier or GestureRecognizer
+        Fitted, and with the answers that it had when saved.
+    """
+    with reading(path):
         content = Path(path).read_bytes()
-    except OSError as error:
-        raise FileError(
-            _("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror)
-        ) from error
     return loads(content, name=str(path))
 
 
 def dumps(model: Model) -> str:
-    """The text of a model file."""
+    """The text of a model file.
+
+    Parameters
+    ----------
+    model : IEIClassifier, IEITreeClassifier or GestureRecognizer
+        It must be fitted.
+
+    Returns
+    -------
+    str
+        JSON.
+    """
     if type(model) not in _LEARNED:
-        raise ParameterError(
-            _("Only these can be saved: {kinds}; got {got}.").format(
-                kinds=", ".join(_BY_NAME), got=type(model).__name__
-            )
-        )
-    model._check_fitted()
+        message = _("Only these can be saved: {kinds}; got {got}.")
+        raise ParameterError(message.format(kinds=", ".join(_BY_NAME), got=type(model).__name__))
+    check_fitted(model)
     try:
         document = {"format": FORMAT, "version": VERSION, "model": _encode_model(model)}
         return json.dumps(document, ensure_ascii=False, allow_nan=False)
     except (TypeError, ValueError) as error:
-        raise ParameterError(
-            _("The model holds something that JSON cannot: {reason}").format(reason=error)
-        ) from error
+        message = _("The model holds something that JSON cannot: {reason}")
+        raise ParameterError(message.format(reason=error)) from error
 
 
 def loads(content: str | bytes, name: str = "the model") -> Model:
-    """The model in the text of a model file; ``name`` is what errors call the file."""
+    """The model in the text of a model file.
+
+    Parameters
+    ----------
+    content : str or bytes
+        What :func:`dumps` returned.
+    name : str
+        What errors call the file.
+
+    Returns
+    -------
+    IEIClassifier, IEITreeClassifier or GestureRecognizer
+    """
     try:
         document = json.loads(content)
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise FileError(_("{name} is not an ieit model file.").format(name=name))
         if document["version"] > VERSION:
-            raise FileError(
-                _(
-                    "{name} was written by a newer ieit (format {found}; this one reads up to "
-                    "{known}). Update ieit to open it."
-                ).format(name=name, found=document["version"], known=VERSION)
+            message = _(
+                "{name} was written by a newer ieit (format {found}; this one reads up to "
+                "{known}). Update ieit to open it."
             )
+            raise FileError(message.format(name=name, found=document["version"], known=VERSION))
+        if document["version"] == 1:
+            _upgrade(document["model"])
         model = _decode_model(document["model"])
-        model._check_fitted()
-        model._threshold()
+        check_number("threshold", check_fitted(model).threshold_)
+        if twice := [name for name, count in Counter(model.classes_.tolist()).items() if count > 1]:
+            raise ValueError(_("the class {name!r} is named twice").format(name=twice[0]))
         if isinstance(model, GestureRecognizer):
             _check_parts_fit(model)
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
         reason = _("{key} is missing").format(key=error) if isinstance(error, KeyError) else error
-        raise FileError(
-            _("{name} is damaged, or is not an ieit model file: {reason}").format(
-                name=name, reason=reason
-            )
-        ) from error
+        message = _("{name} is damaged, or is not an ieit model file: {reason}")
+        raise FileError(message.format(name=name, reason=reason)) from error
     return model
+
+
+def _upgrade(document: Any) -> None:
+    """Version 1 knew only gains: its recognizers take the channels as they come, with any hum."""
+    if document["estimator"] == GestureRecognizer.__name__:
+        learned = document["learned"]
+        plain: dict[str, Any] = {"mains": None, "channels": [], "unit": "", "excluded": []}
+        learned["front_end_"] |= plain | {"placement": encode(Placement(), Placement)}
+        learned |= {"recent_": None, "leeway_": 0.0, "adaptation_": None}
 
 
 def _encode_model(model: Model) -> dict[str, Any]:
@@ -144,8 +198,8 @@ def _check_parts_fit(recognizer: GestureRecognizer) -> None:
     # The kernels trust that the front end makes as many features as the rules take.
     check_number("samples in a window", channels * recognizer.window_size_, 1, _LARGEST_WINDOW)
     blank = recognizer.front_end_(np.zeros((1, channels, recognizer.window_size_)))
-    check_shapes(
-        features=(blank, (1, width)),
-        rows=(recognizer.memory_.rows, (None, width)),
-        strengths=(recognizer.memory_.strengths, (None, channels)),
-    )
+    check_shapes(features=(blank, (1, width)))
+    for memory in filter(None, (recognizer.memory_, recognizer.recent_)):
+        check_shapes(
+            rows=(memory.rows, (None, width)), strengths=(memory.strengths, (None, channels))
+        )

@@ -1,6 +1,5 @@
 """Class trees: the tree type, its builders, and the routing of a realization through it."""
 
-from ieit.trees.builders import agglomerative, decursive, dichotomous, variational_series
-from ieit.trees.tree import ClassTree
+import lazy_loader
 
-__all__ = ["ClassTree", "agglomerative", "decursive", "dichotomous", "variational_series"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -15,8 +15,24 @@ from ieit.trees.tree import ClassTree, chain
 
 
 def variational_series(classes: Sequence[Any], means: ArrayLike, start: Any = None) -> list[Any]:
-    """From ``start`` (the first class), step each time to the nearest class mean that remains.
+    """Order the classes by stepping each time to the nearest class mean that remains.
 
+    Parameters
+    ----------
+    classes : sequence
+        The labels, two or more.
+    means : array of shape (classes, features)
+        The mean row of each class.
+    start : label, optional
+        Where the series begins; by default the first class.
+
+    Returns
+    -------
+    list
+        The labels, in the order visited.
+
+    Examples
+    --------
     >>> variational_series("abc", [[0], [5], [1]])
     ['a', 'c', 'b']
     """
@@ -32,8 +48,23 @@ def variational_series(classes: Sequence[Any], means: ArrayLike, start: Any = No
 
 
 def decursive(series: Sequence[Any]) -> ClassTree:
-    """Cut the series in half; each class then passes down to meet its next neighbor.
+    """Build a decursive tree, in which each stratum parts two neighbors in the series.
 
+    The top stratum holds the two classes in the middle. Each is then paired with its next neighbor
+    outward, and so on to the ends.
+
+    Parameters
+    ----------
+    series : sequence
+        The labels, ordered as by :func:`variational_series`.
+
+    Returns
+    -------
+    ClassTree
+        A chain for each half of the series.
+
+    Examples
+    --------
     >>> decursive([1, 4, 6, 5, 7, 3, 2]).pairs
     ((5, 7), (5, 6), (6, 4), (4, 1), (7, 3), (3, 2))
     """
@@ -43,14 +74,40 @@ def decursive(series: Sequence[Any]) -> ClassTree:
 
 
 def dichotomous(series: Sequence[Any]) -> ClassTree:
-    """One class against all that remain, then drop it."""
+    """Build a tree in which each stratum parts one class from all that follow it.
+
+    Parameters
+    ----------
+    series : sequence
+        The labels, in the order in which they are split off.
+
+    Returns
+    -------
+    ClassTree
+        A single chain.
+    """
     return chain(_at_least_two(series))
 
 
 def agglomerative(
     classes: Sequence[Any], means: ArrayLike, sizes: ArrayLike | None = None
 ) -> ClassTree:
-    """Merge the nearest two into a metaclass that owns the rows of both, and repeat."""
+    """Build a tree from the bottom up, by merging the two nearest classes again and again.
+
+    Parameters
+    ----------
+    classes : sequence
+        The labels, two or more.
+    means : array of shape (classes, features)
+        The mean row of each class.
+    sizes : array of shape (classes,), optional
+        The number of rows in each class, which weights the mean of a merged one; by default equal.
+
+    Returns
+    -------
+    ClassTree
+        Its top stratum is the last merge.
+    """
     sides, points = _checked(classes, means)
     weights = np.ones(len(sides)) if sizes is None else np.array(sizes, dtype=np.float64)
     check_shapes(sizes=(weights, (len(sides),)))

@@ -25,7 +25,7 @@ STRUCTURES = ("decursive", "dichotomous", "agglomerative", "search")
 Sides = tuple[tuple[Any, ...], tuple[Any, ...]]
 
 
-class Nursery:
+class TreeTrainer:
     """Builds and trains trees. It keeps every stratum, so an edit retrains only what changed."""
 
     def __init__(
@@ -99,7 +99,8 @@ class Nursery:
         blocks = list(self.matrix.blocks())
         left, right = ([blocks[self.matrix.index(name)] for name in side] for side in sides)
         starts = np.cumsum([0, sum(map(len, left)), sum(map(len, right))])
-        return TrainingMatrix(np.concatenate([*left, *right]), starts, np.arange(2))
+        rows = np.concatenate([*left, *right])
+        return replace(self.matrix, rows=rows, starts=starts, classes=np.arange(2))
 
     def stratum_settings(self, sides: Sides) -> Settings:
         """The base class of a stratum is the side that holds the one asked for, else the left."""

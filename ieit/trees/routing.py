@@ -112,7 +112,7 @@ class TreeRules:
         return steps
 
     def _poll(self, verdicts: list[Verdict]) -> Verdict:
-        """A class's membership is its lowest over the strata that were trained on it."""
+        """Ask every stratum: a class's membership is its lowest in those trained on it."""
         names = self.classes.tolist()
         memberships = np.full((len(verdicts[0].named), len(names)), np.inf)
         for stratum, verdict in zip(self.strata, verdicts, strict=True):

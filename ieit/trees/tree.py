@@ -1,4 +1,4 @@
-"""The one tree type."""
+"""The binary tree of classes, and its edits."""
 
 import json
 from collections import Counter
@@ -17,12 +17,19 @@ _FORMAT, _VERSION = "ieit tree", 1
 
 @dataclass(frozen=True, repr=False)
 class ClassTree:
-    """A binary tree of classes. Each side is a class label or another tree.
+    """A binary tree of classes.
 
     Every fork is a *stratum*, a two-class problem. The first leaf of a side is its *head*: the
     class that stands for that side where a stratum is trained on two classes alone. Trees never
     change; an edit returns a new one.
 
+    Parameters
+    ----------
+    left, right : label, pair or ClassTree
+        The two sides. No class may occur twice.
+
+    Examples
+    --------
     >>> tree = ClassTree("rest", ("fist", "open"))
     >>> tree.pairs
     (('rest', 'fist'), ('fist', 'open'))
@@ -52,14 +59,31 @@ class ClassTree:
         return tuple((leaves_of(fork.left)[0], leaves_of(fork.right)[0]) for fork in self.forks())
 
     def forks(self) -> Iterator["ClassTree"]:
-        """The strata: this one, those on its left, then those on its right."""
+        """Iterate over the strata.
+
+        Yields
+        ------
+        ClassTree
+            This tree, then the strata on its left, then those on its right.
+        """
         yield self
         for side in (self.left, self.right):
             if isinstance(side, ClassTree):
                 yield from side.forks()
 
     def path(self, label: Any) -> list[tuple[int, int]]:
-        """The way down to a class: each stratum's index in :meth:`forks`, and 0 (left) or 1."""
+        """Find the way from the top down to a class.
+
+        Parameters
+        ----------
+        label : label
+            A class in the tree.
+
+        Returns
+        -------
+        list of (int, int)
+            Each stratum's index in :meth:`forks`, and the side taken: 0 for left, 1 for right.
+        """
         self._check_holds(label)
         return [
             (index, int(label in leaves_of(fork.right)))
@@ -68,7 +92,13 @@ class ClassTree:
         ]
 
     def nested(self) -> tuple[Any, Any]:
-        """The tree as nested pairs."""
+        """Convert the tree to plain tuples.
+
+        Returns
+        -------
+        tuple
+            Nested pairs of labels, such as ``("rest", ("fist", "open"))``.
+        """
         left, right = (
             side.nested() if isinstance(side, ClassTree) else side
             for side in (self.left, self.right)
@@ -76,25 +106,74 @@ class ClassTree:
         return left, right
 
     def swap(self, first: Any, second: Any) -> "ClassTree":
-        """Exchange the places of two classes."""
+        """Exchange the places of two classes.
+
+        Parameters
+        ----------
+        first, second : label
+            Two different classes in the tree.
+
+        Returns
+        -------
+        ClassTree
+            The edited tree.
+        """
         self._check_holds(first, second)
         if first == second:
             raise ParameterError(_("A class cannot be swapped with itself."))
         return _rewrite(self, lambda side: {first: second, second: first}.get(side, side))
 
     def add(self, label: Any, beside: Any) -> "ClassTree":
-        """Put a new class next to a class or a branch; the heads stay as they were."""
+        """Put a new class next to a class or a branch; the heads stay as they were.
+
+        Parameters
+        ----------
+        label : label
+            A class that is not in the tree.
+        beside : label, pair or ClassTree
+            The class or branch with which it forms a new stratum.
+
+        Returns
+        -------
+        ClassTree
+            The edited tree.
+        """
         wanted = self._branch(beside)
         return _rewrite(self, lambda side: ClassTree(side, label) if side == wanted else side)
 
     def remove(self, label: Any) -> "ClassTree":
+        """Take a class out; the other side of its stratum moves up.
+
+        Parameters
+        ----------
+        label : label
+            A class in the tree. At least two must remain.
+
+        Returns
+        -------
+        ClassTree
+            The edited tree.
+        """
         self._check_holds(label)
         if len(self.leaves) == 2:
             raise ParameterError(_("A tree needs at least two classes."))
         return _without(self, label)
 
     def move(self, label: Any, beside: Any) -> "ClassTree":
-        """Take a class out and put it next to another class or a branch."""
+        """Take a class out and put it next to another class or a branch.
+
+        Parameters
+        ----------
+        label : label
+            A class in the tree.
+        beside : label, pair or ClassTree
+            The class or branch with which it forms a new stratum.
+
+        Returns
+        -------
+        ClassTree
+            The edited tree.
+        """
         self._check_holds(label)
         target = _without(self._branch(beside), label)
         if target is None:
@@ -103,11 +182,30 @@ class ClassTree:
         return rest.add(label, target) if isinstance(rest, ClassTree) else ClassTree(rest, label)
 
     def to_json(self) -> str:
+        """Convert the tree to JSON.
+
+        Returns
+        -------
+        str
+            The content of a tree file, which :meth:`from_json` reads.
+        """
         document = {"format": _FORMAT, "version": _VERSION, "tree": self.nested()}
         return json.dumps(document, ensure_ascii=False)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
+        """Read a tree from JSON.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The content of a tree file, as :meth:`to_json` gives it.
+
+        Returns
+        -------
+        ClassTree
+            The tree.
+        """
         try:
             document = json.loads(text)
             kind, version, (left, right) = (document[key] for key in ("format", "version", "tree"))

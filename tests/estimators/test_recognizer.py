@@ -6,6 +6,7 @@ from sklearn.model_selection import GroupKFold, cross_val_score
 
 import ieit
 from ieit import Dataset, GestureRecognizer, IEITError, IEITreeClassifier, IEITWarning, SimulatedArm
+from ieit.signals import describe
 from tests.benchmarks.sets import splits
 
 GESTURES = ["rest", "fist", "open", "pinch"]
@@ -46,6 +47,20 @@ def test_a_single_repetition_is_enough(data, windows_each):
     first = data[(data.trials == 0) & (np.arange(len(data)) % 8 < windows_each)]
     rest = data[data.trials > 0]
     assert fitted(first).score(rest.windows, rest.labels) > 0.8
+
+
+def test_the_threshold_accepts_the_stated_share_of_unseen_trials(data):
+    noise = 0.25 * np.random.default_rng(0).normal(size=data.windows.shape)
+    train, test = replace(data, windows=data.windows + noise).split()
+    usual, lenient = (fitted(train, acceptance=share) for share in (None, 1.0))
+    assert lenient.threshold_ < usual.threshold_ <= 0
+    assert usual.examine(test.windows, test.labels).accepted >= 0.9
+    assert fitted(train, threshold=0.3).threshold_ == 0.3
+
+
+def test_the_features_grow_in_proportion_to_the_channels():
+    widths = [describe(np.zeros((1, count, 50)), "pattern", 1000).shape[1] for count in (16, 128)]
+    assert widths[1] == 8 * widths[0]
 
 
 def test_a_broken_signal_is_unknown(data):

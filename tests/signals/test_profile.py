@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.stats
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from ieit.signals import DESCRIPTIONS, describe
 from ieit.signals.eigen import symmetric_eigen

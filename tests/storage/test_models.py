@@ -1,15 +1,17 @@
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from sklearn.svm import SVC
 
 import ieit
 from ieit import ClassTree, GestureRecognizer, IEIClassifier, IEITError, IEITreeClassifier
+from ieit._files import atomic_write
 from ieit.storage.models import dumps, loads
 
 pytestmark = pytest.mark.filterwarnings("ignore::ieit.IEITWarning")
@@ -82,7 +84,7 @@ def test_a_file_of_version_1_decides_as_it_always_did(name):
         (lambda text: text[: len(text) // 2], "is damaged"),
         (lambda text: "", "is damaged"),
         (lambda text: "[1]", "is not an ieit model file"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer ieit"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer ieit"),
         (lambda text: text.replace('"radii"', '"radio"'), "'radii' is missing"),
         (lambda text: text.replace('"radii": [', '"radii": [-'), "radii must be"),
         (lambda text: text.replace('"mean": [', '"mean": [0, '), "must have the shape"),
@@ -130,3 +132,20 @@ def test_what_cannot_be_saved_or_found(tmp_path):
         ieit.save(SVC(), tmp_path / "m.json")
     with pytest.raises(IEITError, match="Cannot read"):
         ieit.load(tmp_path / "m.json")
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_class_that_is_named_twice_is_refused(name, fitted):
+    first, second, *_others = fitted[name].classes_.tolist()
+    with pytest.raises(IEITError, match="is damaged"):
+        loads(dumps(fitted[name]).replace(json.dumps(second), json.dumps(first)))
+
+
+def test_the_draft_of_a_killed_save_goes_with_the_next_save(fitted, tmp_path):
+    code = "import os; from ieit._files import atomic_write\nwith atomic_write('m'): os._exit(1)"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=False)
+    (killed,) = tmp_path.iterdir()
+    with atomic_write(tmp_path / "slow"):
+        ieit.save(fitted["flat"], tmp_path / "m.json")
+        assert not killed.exists()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["m.json", "slow"]

@@ -1,0 +1,1 @@
+from .library import Item as Item, Library as Library

@@ -1,0 +1,180 @@
+import copy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ieit
+from ieit import Dataset, GestureRecognizer, IEITError, SimulatedArm
+from ieit.storage.models import dumps, loads
+from tests.benchmarks import sets
+
+GESTURES = ["rest", "fist", "open", "pinch", "point"]
+HUM = np.sin(2 * np.pi * 50.1 * np.arange(250) / 1000 + np.arange(1000)[:, None, None])
+
+
+@pytest.fixture(scope="module")
+def data():
+    return Dataset.from_recordings(SimulatedArm(channels=8).record(GESTURES, repetitions=6))
+
+
+@pytest.fixture(scope="module")
+def trained(data):
+    train = data[data.trials < 3]
+    return GestureRecognizer(data.rate, layout="ring").fit(train.windows, train.labels)
+
+
+@pytest.fixture
+def model(trained):
+    return copy.deepcopy(trained)
+
+
+def parts(data, change=lambda windows: windows):
+    """One trial of each gesture to adapt on, and two to test on."""
+    changed = replace(data, windows=change(data.windows))
+    return changed[changed.trials == 3], changed[changed.trials > 3]
+
+
+def right(model, test):
+    return model.examine(test.windows, test.labels).accepted_and_right
+
+
+def with_channel(values):
+    def change(windows):
+        windows = windows.copy()
+        windows[:, 3] = values(windows[:, 3])
+        return windows
+
+    return change
+
+
+CHANGES = {
+    "turned by one electrode": lambda windows: np.roll(windows, 1, axis=1),
+    "turned by 3 electrodes": lambda windows: np.roll(windows, -3, axis=1),
+    "mirrored": lambda windows: windows[:, ::-1],
+    "Stronger than in training: every channel": lambda windows: 1000 * windows,
+    "Channel 4 is dead": with_channel(np.zeros_like),
+    "Channel 4 is railed": with_channel(lambda signal: 5 * np.sign(signal)),
+    "hum at 50 Hz": lambda windows: windows + HUM[: len(windows)],
+}
+
+
+@pytest.mark.parametrize("found", CHANGES)
+def test_adapting_finds_what_changed_and_says_so(found, model, data):
+    fresh, test = parts(data, CHANGES[found])
+    assert right(model, test) < 0.6
+    assert found in str(model.adapt(fresh.windows).adaptation_)
+    assert right(model, test) > 0.85
+    again = loads(dumps(model))
+    assert np.array_equal(again.membership(test.windows), model.membership(test.windows))
+    assert (str(again.adaptation_), again.threshold_) == (str(model.adaptation_), model.threshold_)
+
+
+def test_polarity_does_not_matter(model, data):
+    _fresh, test = parts(data, lambda windows: windows * np.c_[[1, -1, -1, 1, -1, 1, 1, 1]])
+    assert right(model, test) > 0.85
+
+
+HARMLESS = {
+    "rest": lambda fresh: fresh.select(["rest"]).windows,
+    "one gesture": lambda fresh: fresh.select(["fist"]).windows,
+    "one gesture, made harder": lambda fresh: 2 * fresh.select(["pinch"]).windows,
+    "noise": lambda fresh: np.random.default_rng(0).normal(size=fresh.windows.shape),
+    "silence": lambda fresh: 0 * fresh.windows,
+    "one window": lambda fresh: fresh.windows[:1],
+}
+
+
+@pytest.mark.parametrize("given", HARMLESS)
+def test_adapting_learns_nothing_from(given, model, trained, data):
+    fresh, test = parts(data)
+    for _ in range(3):
+        assert not model.adapt(HARMLESS[given](fresh)).adaptation_.changed
+    assert np.array_equal(model.membership(test.windows), trained.membership(test.windows))
+
+
+def test_electrodes_that_have_not_moved_are_left_alone(model, trained, data):
+    fresh, test = parts(data)
+    assert "lie as they did" in str(model.adapt(fresh.windows).adaptation_)
+    assert right(model, test) >= right(trained, test) - 0.02
+
+
+def test_gestures_may_come_one_call_at_a_time(model, data):
+    fresh, test = parts(data, CHANGES["turned by one electrode"])
+    for name in GESTURES:
+        model.adapt(fresh.select([name]).windows)
+    assert right(model, test) > 0.85
+
+
+def test_memory_is_bounded_and_all_can_be_undone(model, trained, data):
+    windows, sizes = data[data.trials > 0].windows, []
+    model.set_params(layout=None)
+    for call in range(7):
+        sizes.append(len(model.adapt(windows * 3.0 ** (1 + call)).recent_.rows))
+    assert sizes[0] < sizes[-2] == sizes[-1]
+    gains = model.front_end_.gains
+    assert model.undo().front_end_.gains == pytest.approx(3 * gains, rel=0.1)
+    assert dumps(model.undo(everything=True).set_params(layout="ring")) == dumps(trained)
+    with pytest.raises(IEITError, match="no adaptation to undo"):
+        model.undo()
+
+
+def test_recalibrating_follows_a_mirrored_ring_and_checks_itself(model, data):
+    fresh, test = parts(data, CHANGES["mirrored"])
+    report = model.recalibrate(fresh.windows, fresh.labels).adaptation_
+    assert report.placement.mirrored
+    assert report.before < 0.6 < 0.9 < report.after
+    assert right(model, test) > 0.9
+
+
+def test_recalibrating_on_wrong_labels_does_no_harm(model, trained, data):
+    fresh, test = parts(data)
+    swapped = {"rest": "fist", "fist": "rest"}
+    model.recalibrate(fresh.windows, [swapped.get(name, name) for name in fresh.labels])
+    assert "'fist' look like 'rest', and were not used" in str(model.adaptation_)
+    assert model.score(test.windows, test.labels) == trained.score(test.windows, test.labels)
+    assert right(model, test) >= 0.94  # the share that the threshold is set to accept
+
+
+def test_recalibrating_keeps_the_old_rules_if_the_new_are_worse(model, trained, data):
+    fresh, test = parts(data)
+    model.recalibrate(fresh.windows, np.random.default_rng(0).permutation(fresh.labels))
+    assert "old ones are kept" in str(model.adaptation_)
+    assert np.array_equal(model.membership(test.windows), trained.membership(test.windows))
+
+
+def test_an_ignored_channel_stays_out_until_that_is_undone(model, data):
+    fresh, test = parts(data)
+    wild = with_channel(lambda signal: 1e4 * signal[::-1])(test.windows)
+    model.ignore([3]).adapt(np.roll(fresh.windows, 1, axis=1)).adapt(fresh.windows)
+    assert np.array_equal(model.membership(wild), model.membership(test.windows))
+    assert right(model, test) > 0.85
+    assert model.undo(everything=True).placement_.ignored == ()
+    for channels, reason in (([8], "channel must be one of"), (range(8), "without all")):
+        with pytest.raises(IEITError, match=reason):
+            model.ignore(channels)
+
+
+def test_a_gesture_can_be_added_after_a_turn(model):
+    recording = SimulatedArm(channels=8).record([*GESTURES, "hook"], repetitions=6)
+    fresh, test = parts(Dataset.from_recordings(recording), CHANGES["turned by one electrode"])
+    model.adapt(fresh.select(GESTURES).windows).add_gesture(fresh.select(["hook"]).windows, "hook")
+    assert model.score(test.windows, test.labels) > 0.9
+
+
+@pytest.mark.parametrize("mains", [None, 50, 60])
+def test_training_finds_hum_and_the_model_removes_it(mains):
+    recording = SimulatedArm().record(["rest", "fist", "open"], repetitions=3)
+    hum = np.sin(2 * np.pi * (mains or 0) * np.arange(len(recording.samples)) / recording.rate)
+    humming = replace(recording, samples=recording.samples + 0.1 * hum[:, np.newaxis])
+    model = ieit.train(humming).model
+    assert model.mains_ == mains
+    assert right(model, Dataset.from_recordings(recording)) > 0.9
+    assert ieit.train(humming, mains=None).model.mains_ is None
+
+
+def test_a_real_armband_that_was_turned(real_data):
+    train, fresh, test = next(sets.turned(real_data))
+    model = GestureRecognizer(train.rate, layout="ring").fit(train.windows, train.labels)
+    assert model.score(test.windows, test.labels) < 0.7
+    assert model.adapt(fresh.windows).score(test.windows, test.labels) > 0.96
