@@ -1,39 +1,19 @@
-"""Information-extreme intelligent technology (IEI) for recognizing hand gestures from EMG."""
+"""Information-extreme intelligent technology (IEI) for recognizing hand gestures from EMG.
 
-from typing import TYPE_CHECKING
+Open a recording with ``read`` or take an ``example``, ``train`` a ``GestureRecognizer`` on it, and
+``save`` the model. The subpackages hold the rest: ``data``, ``signals``, ``evaluation``,
+``baselines``, ``export`` and ``batch``.
 
-from ieit._lazy import lazy_exports
-from ieit.errors import Canceled, IEITError, IEITWarning
+>>> import ieit
+>>> trained = ieit.train(ieit.example("simulated"))
+>>> trained.exam.accuracy > 0.9
+True
+"""
 
-if TYPE_CHECKING:
-    from ieit.data.dataset import Dataset
-    from ieit.data.library import Library
-    from ieit.data.reading import read
-    from ieit.data.recording import Recording
-    from ieit.estimators.flat import IEIClassifier
-    from ieit.estimators.recognizer import GestureRecognizer
-    from ieit.estimators.tree import IEITreeClassifier
-    from ieit.examples import example
-    from ieit.signals.simulation import SimulatedArm
-    from ieit.storage.models import load, save
-    from ieit.trees.tree import ClassTree
+import lazy_loader
+
+from ieit import _compat
 
 __version__ = "0.1.0"
-__all__ = [
-    "Canceled",
-    "ClassTree",
-    "Dataset",
-    "GestureRecognizer",
-    "IEIClassifier",
-    "IEITError",
-    "IEITWarning",
-    "IEITreeClassifier",
-    "Library",
-    "Recording",
-    "SimulatedArm",
-    "example",
-    "load",
-    "read",
-    "save",
-]
-__getattr__ = lazy_exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_compat.keep_modules()

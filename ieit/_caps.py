@@ -5,15 +5,18 @@ import os
 from dataclasses import asdict, dataclass
 
 _MB = 1_000_000
+#: The environment of kernels that run side by side, a core each.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
 class Caps:
-    visitors: int = 20
+    visitors: int = 60
     upload_mb: float = 20
     memory_mb: float = 1500
     work_seconds: float = 120
     idle_minutes: float = 15
+    keep_minutes: float = 90
 
     @property
     def upload_bytes(self) -> int:
@@ -29,7 +32,7 @@ class Caps:
 
     @property
     def values(self) -> int:
-        """As many as the densest text of the size of an upload holds."""
+        """The most numbers that a text file of the largest allowed upload could hold."""
         return self.upload_bytes // 2
 
     @property
@@ -41,7 +44,7 @@ class Caps:
 
 
 def published() -> Caps | None:
-    """The caps, if this process serves a stranger."""
+    """The limits for a visitor if this process runs on a published server; otherwise None."""
     if not os.environ.get("IEIT_PUBLIC"):
         return None
     return Caps(**json.loads(os.environ.get("IEIT_CAPS", "{}")))

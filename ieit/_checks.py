@@ -2,11 +2,13 @@
 
 import importlib
 import math
+import sys
 from collections.abc import Collection, Hashable
 from numbers import Integral, Real
 from types import ModuleType
 from typing import Any
 
+from ieit._caps import published
 from ieit.errors import MissingExtraError, ParameterError
 from ieit.i18n import _
 
@@ -24,29 +26,22 @@ def check_number(name: str, value: object, low: float = -math.inf, high: float =
     """Return ``value`` as a float if it is finite and within the closed interval."""
     if isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high:
         return float(value)
-    raise ParameterError(
-        _("{name} must be a number from {low:g} to {high:g}; got {value!r}.").format(
-            name=name, low=low, high=high, value=value
-        )
-    )
+    message = _("{name} must be a number from {low:g} to {high:g}; got {value!r}.")
+    raise ParameterError(message.format(name=name, low=low, high=high, value=value))
 
 
 def check_positive(name: str, value: object) -> float:
     if isinstance(value, Real) and 0 < float(value) < math.inf:
         return float(value)
-    raise ParameterError(
-        _("{name} must be a number above 0; got {value!r}.").format(name=name, value=value)
-    )
+    message = _("{name} must be a number above 0; got {value!r}.")
+    raise ParameterError(message.format(name=name, value=value))
 
 
 def check_count(name: str, value: object, least: int = 1) -> int:
     if isinstance(value, Integral) and int(value) >= least:
         return int(value)
-    raise ParameterError(
-        _("{name} must be a whole number, at least {least}; got {value!r}.").format(
-            name=name, least=least, value=value
-        )
-    )
+    message = _("{name} must be a whole number, at least {least}; got {value!r}.")
+    raise ParameterError(message.format(name=name, least=least, value=value))
 
 
 def check_shapes(**arrays: tuple[Any, tuple[int | None, ...]]) -> None:
@@ -55,20 +50,24 @@ def check_shapes(**arrays: tuple[Any, tuple[int | None, ...]]) -> None:
         if array.ndim != len(shape) or any(
             wanted not in (None, got) for wanted, got in zip(shape, array.shape, strict=True)
         ):
-            raise ParameterError(
-                _("{name} must have the shape {shape}; got {got}.").format(
-                    name=name, shape=shape, got=array.shape
-                )
-            )
+            message = _("{name} must have the shape {shape}; got {got}.")
+            raise ParameterError(message.format(name=name, shape=shape, got=array.shape))
+
+
+def pip_command() -> str:
+    """How to install into this very Python: start.py's is not the one that ``pip`` names."""
+    if published():  # a visitor must not learn the server's folders
+        return "pip install"
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return f"{python} -m pip install"
 
 
 def missing_extra(package: str, extra: str) -> MissingExtraError:
-    return MissingExtraError(
-        _(
-            "This needs the package {package}. In the folder of ieit's source, run: "
-            'pip install ".[{extra}]" (or anywhere: pip install {package})'
-        ).format(package=package, extra=extra)
+    message = _(
+        "This needs the package {package}. In the folder of ieit's source, run: "
+        '{pip} ".[{extra}]" (or anywhere: {pip} {package})'
     )
+    return MissingExtraError(message.format(package=package, extra=extra, pip=pip_command()))
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -18,3 +18,7 @@ def stages(progress: Progress | None, weights: Sequence[float]) -> list[Progress
         return report
 
     return [stage(start, stop) for start, stop in pairwise([0, *accumulate(weights)])]
+
+
+def unwatched(_share: float) -> None:
+    """A progress callback that does nothing."""

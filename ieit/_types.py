@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,3 +17,15 @@ AnyPath: TypeAlias = str | PathLike[str]
 
 #: Called with the share of the work that is done, 0 to 1. It may raise ``ieit.Canceled``.
 Progress: TypeAlias = Callable[[float], None]
+
+
+class Closing:
+    """Lets a ``with`` block call the ``close`` of a subclass."""
+
+    close: Callable[..., None]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()

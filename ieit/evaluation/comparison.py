@@ -2,24 +2,24 @@
 
 import statistics
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.utils.validation import has_fit_parameter
 
 from ieit._checks import check_option
+from ieit._labels import named
 from ieit._progress import stages
 from ieit._types import Bools, Floats, Ints, Progress
-from ieit._warnings import collecting
+from ieit._warnings import collecting, warn
 from ieit.core.exam import examine
 from ieit.data.dataset import Dataset
 from ieit.errors import Canceled, DataError, IEITError, ParameterError
-from ieit.evaluation.methods import make_method
+from ieit.evaluation.methods import fitted, make_method
 from ieit.evaluation.refusal import Probe, summarize
-from ieit.evaluation.results import Comparison, Evaluation, Fold
+from ieit.evaluation.results import ADAPTING, Comparison, Evaluation, Fold
 from ieit.evaluation.sizes import model_bytes
 from ieit.evaluation.splits import split
 from ieit.i18n import _
@@ -37,6 +37,8 @@ def compare(
     by: str = "trial",
     folds: int | None = None,
     untaught: Iterable[str] | None = None,
+    adapt: bool = False,
+    layout: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """Evaluate each method on held-out windows.
@@ -46,6 +48,8 @@ def compare(
 
     Parameters
     ----------
+    data : Dataset
+        Labeled windows, with their trials, sessions and people.
     methods : names from ``METHODS``, or a mapping from any label to a name or an estimator
         An estimator is cloned, never fitted itself.
     by, folds
@@ -54,8 +58,18 @@ def compare(
         To measure refusal, these are left out of training in turn, each time on the next fold,
         until every gesture and every fold has had a turn. By default all are; ``[]`` skips it.
         It takes three gestures or more.
+    adapt : bool
+        With ``by="later"``: evaluate each method that can adapt once more, under its label plus
+        ``"+adapt"``. That one adapts to each round, with no labels, after it was scored on it.
+    layout : "ring", optional
+        For the methods that take it: the channels lie around the arm, and the band may turn.
     progress : callable, optional
         Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+
+    Returns
+    -------
+    Comparison
+        Each method's accuracy, refusal and costs, on the same folds.
 
     Examples
     --------
@@ -66,20 +80,31 @@ def compare(
     (True, 3, (3, 4))
     """
     if not isinstance(data, Dataset):
-        raise DataError(
-            _("A comparison takes a Dataset; got {kind}. See Dataset.from_recordings.").format(
-                kind=type(data).__name__
-            )
-        )
+        message = _("A comparison takes a Dataset; got {kind}. See Dataset.from_recordings.")
+        raise DataError(message.format(kind=type(data).__name__))
     models = _estimators(methods, data.rate)
-    parts = split(data, by, folds)
-    plan = _probe_plan(data, list(parts.values()), untaught)
+    with collecting() as caught:
+        parts = split(data, by, folds)
+    for caveat in (caveats := tuple(dict.fromkeys(caught))):
+        warn(caveat, stacklevel=2)
+    if adapt and by != "later":
+        raise ParameterError(_("Adapting needs an order in time: hold out the later sessions."))
+    for label, model in list(models.items()):
+        if layout and "layout" in model.get_params():
+            model = models[label] = clone(model).set_params(layout=layout)
+        if adapt and hasattr(model, "adapt"):
+            models[label + ADAPTING] = model
+    # Later rounds share their training, so a few of them serve.
+    probed = list(parts.values())[: len(data.classes) if by == "later" else None]
+    plan = _probe_plan(data, probed, untaught)
     reports = stages(progress, [1] * len(models))
 
     evaluations, errors = [], {}
     for (label, model), report in zip(models.items(), reports, strict=True):
         try:
-            evaluations.append(_evaluate(label, model, data, parts, plan, report))
+            adapting = adapt and label.endswith(ADAPTING)
+            probes = [] if adapting else plan
+            evaluations.append(_evaluate(label, model, data, parts, probes, adapting, report))
         except Canceled:
             raise
         except IEITError as error:
@@ -88,7 +113,7 @@ def compare(
     if not evaluations:
         raise next(iter(errors.values()))
     failures = tuple((label, str(error)) for label, error in errors.items())
-    return Comparison(data.name, data.simulated, by, tuple(evaluations), failures)
+    return Comparison(data.name, data.simulated, by, tuple(evaluations), failures, caveats)
 
 
 def _estimators(methods: Iterable[str] | Mapping[str, Any], rate: float) -> dict[str, Any]:
@@ -102,11 +127,8 @@ def _estimators(methods: Iterable[str] | Mapping[str, Any], rate: float) -> dict
         raise ParameterError(_("Choose at least one method."))
     for label, model in models.items():
         if lacking := [name for name in _INTERFACE if not hasattr(model, name)]:
-            raise ParameterError(
-                _("{label!r} cannot be compared: it has no method {lacking}.").format(
-                    label=label, lacking=lacking[0]
-                )
-            )
+            message = _("{label!r} cannot be compared: it has no method {lacking}.")
+            raise ParameterError(message.format(label=label, lacking=lacking[0]))
     return models
 
 
@@ -119,7 +141,7 @@ def _probe_plan(
 ) -> list[tuple[str, Rows]]:
     """Which gesture to leave out of which fold."""
     classes = data.classes
-    gestures = classes if untaught is None else _listed(untaught)
+    gestures = classes if untaught is None else [named(n, classes) for n in _listed(untaught)]
     for gesture in gestures:
         check_option("untaught", gesture, classes)
     turns = range(max(len(gestures), len(parts)))
@@ -138,46 +160,54 @@ def _evaluate(
     data: Dataset,
     parts: Mapping[str, Rows],
     plan: Sequence[tuple[str, Rows]],
+    adapting: bool,
     progress: Progress,
 ) -> Evaluation:
     reports = iter(stages(progress, [1] * (len(parts) + len(plan))))
     with collecting() as caught:
-        folds = tuple(_fold(name, model, data, rows, next(reports)) for name, rows in parts.items())
+        folds = tuple(_folds(model, data, parts, adapting, reports))
         messages = tuple(dict.fromkeys(caught))
         probes = [_probe(gesture, model, data, rows, next(reports)) for gesture, rows in plan]
     return Evaluation(label, folds, summarize(probes) if probes else None, messages)
 
 
-def _fold(name: str, model: Any, data: Dataset, rows: Rows, progress: Progress) -> Fold:
-    train, test = (data[part] for part in rows)
-    start = time.perf_counter()
-    fitted = _fitted(model, train, progress)
-    fit_seconds = time.perf_counter() - start
-    named, accepted = fitted.predict(test.windows), _accepted(fitted, test.windows)
-    return Fold(
-        name=name,
-        exam=examine(data.classes, test.labels, named, accepted),
-        fit_seconds=fit_seconds,
-        decision_seconds=_decision_seconds(fitted, test.windows),
-        model_bytes=model_bytes(fitted),
-    )
+def _folds(
+    model: Any,
+    data: Dataset,
+    parts: Mapping[str, Rows],
+    adapting: bool,
+    reports: Iterator[Progress],
+) -> Iterator[Fold]:
+    """Folds that train on the same rows share a model, which may adapt from one to the next."""
+    learned_from = None
+    for (name, (train, rows)), report in zip(parts.items(), reports, strict=False):
+        if train is not learned_from:
+            start = time.perf_counter()
+            trained, learned_from = fitted(model, data[train], report), train
+            fit_seconds = time.perf_counter() - start
+        report(1.0)
+        test = data[rows]
+        answers, accepted = trained.predict(test.windows), _accepted(trained, test.windows)
+        yield Fold(
+            name=name,
+            exam=examine(data.classes, test.labels, answers, accepted),
+            fit_seconds=fit_seconds,
+            decision_seconds=_decision_seconds(trained, test.windows),
+            model_bytes=model_bytes(trained),
+        )
+        if adapting:
+            trained.adapt(test.windows)
 
 
 def _probe(gesture: str, model: Any, data: Dataset, rows: Rows, progress: Progress) -> Probe:
     train, test = (data[part] for part in rows)
-    fitted = _fitted(model, train, progress)
+    trained = fitted(model, train, progress)
     return Probe(
         taught=test.labels != gesture,
-        familiarity=fitted.membership(test.windows).max(axis=1),
-        accepted=_accepted(fitted, test.windows),
-        right=fitted.predict(test.windows) == test.labels,
+        familiarity=trained.membership(test.windows).max(axis=1),
+        accepted=_accepted(trained, test.windows),
+        right=trained.predict(test.windows) == test.labels,
     )
-
-
-def _fitted(model: Any, train: Dataset, progress: Progress) -> Any:
-    progress(0.0)
-    options = {"progress": progress} if has_fit_parameter(model, "progress") else {}
-    return clone(model).fit(train.windows, train.labels, **options)
 
 
 def _accepted(model: Any, windows: Floats) -> Bools:
@@ -185,7 +215,7 @@ def _accepted(model: Any, windows: Floats) -> Bools:
 
 
 def _decision_seconds(model: Any, windows: Floats) -> float:
-    """Timed on the model's call for live use, if it has one."""
+    """The median time to decide on one window, by ``recognize`` if the model has it."""
     decide = getattr(model, "recognize", lambda window: model.decide(window[np.newaxis]))
     seconds = []
     for window in windows[:_TIMED_WINDOWS]:

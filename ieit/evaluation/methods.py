@@ -4,12 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from importlib.util import find_spec
+from inspect import signature
 from types import MappingProxyType
 from typing import Any
 
 import ieit
-from ieit import rivals
+from ieit import baselines
 from ieit._checks import check_option, missing_extra
+from ieit._types import Progress
+from ieit.core.settings import RECOGNIZER_ACCEPTANCE
+from ieit.data.dataset import Dataset
 from ieit.errors import ParameterError
 from ieit.i18n import _
 
@@ -47,13 +51,17 @@ def _papers(rate: float) -> Any:
 
 
 def _recognizer(rate: float) -> Any:
-    return ieit.GestureRecognizer(rate, classifier=ieit.GestureRecognizer.default_classifier())
+    return _calibrated(rate, ieit.GestureRecognizer.default_classifier())
 
 
 def _tree(structure: str, rate: float) -> Any:
     """A tree whose strata learn as the recognizer does."""
     options = ieit.GestureRecognizer.default_classifier().get_params()
-    return ieit.GestureRecognizer(rate, classifier=ieit.IEITreeClassifier(structure, **options))
+    return _calibrated(rate, ieit.IEITreeClassifier(structure, **options))
+
+
+def _calibrated(rate: float, classifier: Any) -> Any:
+    return ieit.GestureRecognizer(rate, classifier=classifier, acceptance=RECOGNIZER_ACCEPTANCE)
 
 
 METHODS: Mapping[str, Method] = MappingProxyType(
@@ -63,14 +71,17 @@ METHODS: Mapping[str, Method] = MappingProxyType(
         "dichotomous": Method(lambda: _("Dichotomous tree"), partial(_tree, "dichotomous")),
         "agglomerative": Method(lambda: _("Agglomerative tree"), partial(_tree, "agglomerative")),
         "recognizer": Method(lambda: _("Recognizer"), _recognizer),
-        "lda": Method(lambda: _("LDA"), lambda rate: rivals.LDA(rate)),
-        "svm": Method(lambda: _("SVM"), lambda rate: rivals.SVM(rate)),
-        "knn": Method(lambda: _("Nearest neighbors"), lambda rate: rivals.KNN(rate)),
-        "forest": Method(lambda: _("Random forest"), lambda rate: rivals.RandomForest(rate)),
-        "mlp": Method(lambda: _("Perceptron"), lambda rate: rivals.MLP(rate), needs_torch=True),
+        "lda": Method(lambda: _("LDA"), lambda rate: baselines.LDA(rate)),
+        "mahalanobis": Method(
+            lambda: _("LDA, relative Mahalanobis"), lambda rate: baselines.Mahalanobis(rate)
+        ),
+        "svm": Method(lambda: _("SVM"), lambda rate: baselines.SVM(rate)),
+        "knn": Method(lambda: _("Nearest neighbors"), lambda rate: baselines.KNN(rate)),
+        "forest": Method(lambda: _("Random forest"), lambda rate: baselines.RandomForest(rate)),
+        "mlp": Method(lambda: _("Perceptron"), lambda rate: baselines.MLP(rate), needs_torch=True),
         "recurrent": Method(
             lambda: _("Recurrent network"),
-            lambda rate: rivals.RecurrentNetwork(rate),
+            lambda rate: baselines.RecurrentNetwork(rate),
             needs_torch=True,
         ),
     }
@@ -78,11 +89,26 @@ METHODS: Mapping[str, Method] = MappingProxyType(
 
 
 def make_method(name: str, rate: float, /, **parameters: Any) -> Any:
-    """An untrained estimator of raw windows, by its name in ``METHODS``.
+    """Make an untrained estimator of raw windows, by name.
 
-    The parameters of an IEI classifier go by their own names, such as ``rho`` or ``routing``.
-    A rate of 1 marks images and ready-made features, which are taken unchanged.
+    Parameters
+    ----------
+    name : str
+        A key of :data:`METHODS`.
+    rate : float
+        Samples per second. A rate of 1 marks images and ready-made features, which are taken
+        unchanged.
+    **parameters
+        Any of ``METHODS[name].parameters``. Those of an IEI classifier go by their own names, such
+        as ``rho`` or ``routing``.
 
+    Returns
+    -------
+    estimator
+        A :class:`ieit.GestureRecognizer` or a baseline.
+
+    Examples
+    --------
     >>> make_method("knn", 200, neighbors=3)
     KNN(neighbors=3, rate=200)
     """
@@ -102,10 +128,26 @@ def make_method(name: str, rate: float, /, **parameters: Any) -> Any:
     return model.set_params(**{paths[key]: value for key, value in parameters.items()})
 
 
+def fitted(model: Any, data: Dataset, progress: Progress) -> Any:
+    """A clone of ``model`` that has learned from ``data``."""
+    from sklearn.base import clone  # slow to import, and listing the methods does not need it
+
+    progress(0.0)
+    known = {"trials": data.groups, "channels": data.channels, "unit": data.unit}
+    taken = signature(model.fit).parameters
+    options = {
+        key: value for key, value in (known | {"progress": progress}).items() if key in taken
+    }
+    return clone(model).fit(data.windows, data.labels, **options)
+
+
 def _paths(model: Any) -> dict[str, str]:
     """scikit-learn's name for each parameter, by its plain name."""
-    return {
+    paths = {
         path.removeprefix(_NESTED): path
         for path in sorted(model.get_params(), key=lambda path: path.startswith(_NESTED))
         if path not in ("rate", "classifier")
     }
+    if getattr(model, "acceptance", None) is not None:  # which overrides the classifier's own
+        paths["threshold"] = "threshold"
+    return paths

@@ -12,7 +12,7 @@ _CURVE_POINTS = 201
 
 
 class Probe(NamedTuple):
-    """The test windows, as judged by a model from which one gesture was kept."""
+    """The answers to the test windows of a model that was trained without one gesture."""
 
     taught: Bools
     familiarity: Floats  # the greatest membership
@@ -49,7 +49,7 @@ class Refusal:
 
 
 def summarize(probes: Sequence[Probe]) -> Refusal:
-    """The curves pool all windows. The AUROC is the mean over the models."""
+    """Combine probes: the curves pool all windows, and the AUROC is the mean over the models."""
     taught, familiarity, accepted, right = map(np.concatenate, zip(*probes, strict=True))
     levels = np.quantile(familiarity, np.linspace(0, 1, _CURVE_POINTS), method="lower")
     thresholds = np.append(np.unique(levels), np.nextafter(levels[-1], np.inf))

@@ -15,12 +15,28 @@ from ieit.evaluation.sheets import Cell, csv_bytes, xlsx_bytes
 from ieit.i18n import _
 
 Row = dict[str, Cell]
+#: Ends the label of a method that adapted as it went.
+ADAPTING = "+adapt"
 _RATES = ("d1", "d2", "alpha", "beta", "pt")
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
-    """One model, examined on the windows that were held out from it."""
+    """One model, examined on the windows that were held out from it.
+
+    Attributes
+    ----------
+    name : str
+        What was held out.
+    exam : Exam
+        The answers to the held-out windows.
+    fit_seconds : float
+        How long training took.
+    decision_seconds : float
+        The median time to decide on one window.
+    model_bytes : int
+        The size of the parameters that a decision reads.
+    """
 
     name: str
     exam: Exam
@@ -31,7 +47,21 @@ class Fold:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """One method over all folds. Its costs are medians, which leave out the first slow start."""
+    """One method's results over all folds.
+
+    Its costs are medians, so that a slow first call does not count.
+
+    Attributes
+    ----------
+    method : str
+        Its name in the comparison.
+    folds : tuple of Fold
+        The result of each fold.
+    refusal : Refusal or None
+        How well it refuses untaught gestures, if that was measured.
+    warnings : tuple of str
+        What it warned of on those folds.
+    """
 
     method: str
     folds: tuple[Fold, ...]
@@ -44,9 +74,20 @@ class Evaluation:
         return statistics.fmean(fold.exam.accuracy for fold in self.folds)
 
     @property
+    def balanced_accuracy(self) -> float:
+        """The same, with each gesture weighing as much as any other."""
+        return statistics.fmean(fold.exam.balanced_accuracy for fold in self.folds)
+
+    @property
+    def chance(self) -> float:
+        """The accuracy of always answering each fold's commonest gesture."""
+        return statistics.fmean(fold.exam.chance for fold in self.folds)
+
+    @property
     def spread(self) -> float:
-        """The sample standard deviation of that share over the folds."""
-        return statistics.stdev(fold.exam.accuracy for fold in self.folds)
+        """The sample standard deviation of the accuracy over the folds."""
+        shares = [fold.exam.accuracy for fold in self.folds]
+        return statistics.stdev(shares) if len(shares) > 1 else 0.0
 
     @property
     def exam(self) -> Exam:
@@ -60,14 +101,17 @@ class Evaluation:
 
     @property
     def fit_seconds(self) -> float:
+        """The median time to train, in seconds."""
         return statistics.median_low(fold.fit_seconds for fold in self.folds)
 
     @property
     def decision_seconds(self) -> float:
+        """The median time to decide on one window, in seconds."""
         return statistics.median_low(fold.decision_seconds for fold in self.folds)
 
     @property
     def model_bytes(self) -> int:
+        """The median size of the parameters that a decision reads, in bytes."""
         return statistics.median_low(fold.model_bytes for fold in self.folds)
 
 
@@ -75,7 +119,20 @@ class Evaluation:
 class Comparison:
     """Methods evaluated on the same folds. Take one by its name: ``comparison["lda"]``.
 
-    ``failures`` holds the name and the reason of each method that could not use the data.
+    Attributes
+    ----------
+    data_name : str
+        The name of the data set.
+    simulated : bool
+        Whether the data is simulated.
+    by : {"trial", "session", "person"}
+        What was held out.
+    evaluations : tuple of Evaluation
+        One for each method that ran. Iterating over the comparison gives them too.
+    failures : tuple of (str, str)
+        The name and the reason of each method that could not use the data.
+    caveats : tuple of str
+        Why every figure may be optimistic, as for :attr:`ieit.Dataset.caveats`.
     """
 
     data_name: str
@@ -83,6 +140,7 @@ class Comparison:
     by: str
     evaluations: tuple[Evaluation, ...]
     failures: tuple[tuple[str, str], ...]
+    caveats: tuple[str, ...] = ()
 
     def __getitem__(self, method: str) -> Evaluation:
         by_name = {evaluation.method: evaluation for evaluation in self.evaluations}
@@ -96,13 +154,23 @@ class Comparison:
         kind = "simulated " if self.simulated else ""
         lines = [f"<Comparison on {kind}data {self.data_name!r}, split by {self.by}"]
         lines += [f"{one.method}: {one.accuracy:.1%} ± {one.spread:.1%}" for one in self]
-        lines += [f"{method}: {reason}" for method, reason in self.failures]
+        lines += [f"always the commonest gesture: {one.chance:.1%}" for one in self.evaluations[:1]]
+        lines += [*(f"{method}: {reason}" for method, reason in self.failures), *self.caveats]
         return "\n  ".join(lines) + ">"
 
     def table(self, kind: str = "methods") -> list[Row]:
-        """Rows ready for ``pandas.DataFrame``. A figure that was not measured is None.
+        """Get the results as a table.
 
-        ``kind`` is "methods", "gestures", "folds", "confusion" or "refusal".
+        Parameters
+        ----------
+        kind : {"methods", "gestures", "folds", "confusion", "refusal"}
+            What has a row: a method, or each method's gestures, folds, cells of the confusion
+            matrix or thresholds.
+
+        Returns
+        -------
+        list of dict
+            Rows ready for ``pandas.DataFrame``. A figure that was not measured is None.
         """
         check_option("kind", kind, _TABLES)
         rows = [
@@ -115,25 +183,49 @@ class Comparison:
         blank = dict.fromkeys(rows[0])
         rows += [blank | {"method": method, "note": reason} for method, reason in self.failures]
         origin: Row = {"data": self.data_name, "simulated": self.simulated, "split": self.by}
-        return [row | origin for row in rows]
+        return [row | origin | {"caveats": " ".join(self.caveats)} for row in rows]
 
     def to_csv(self, kind: str = "methods") -> bytes:
-        """The content of a CSV file of one table."""
+        """Get one table as CSV.
+
+        Parameters
+        ----------
+        kind : str
+            As for :meth:`table`.
+
+        Returns
+        -------
+        bytes
+            The content of the file.
+        """
         return csv_bytes(self.table(kind))
 
     def to_xlsx(self) -> bytes:
-        """The content of a workbook with a sheet for every table."""
+        """Get every table as an Excel workbook.
+
+        Returns
+        -------
+        bytes
+            The content of the file, with a sheet for each table.
+        """
         return xlsx_bytes({kind: self.table(kind) for kind in _TABLES})
 
     def export(self, path: AnyPath, *, overwrite: bool = False) -> None:
-        """Write the table of methods to a ``.csv`` file, or every table to an ``.xlsx`` file."""
+        """Write the results to a file.
+
+        Parameters
+        ----------
+        path : path
+            A ``.csv`` file gets the table of methods, and an ``.xlsx`` file every table.
+        overwrite : bool
+            Replace a file that exists.
+        """
         target = Path(path)
         suffix = target.suffix.lower()
         check_option("suffix", suffix, (".csv", ".xlsx"))
         if target.exists() and not overwrite:
-            raise FileError(
-                _("{path} exists. Choose another name, or pass overwrite=True.").format(path=path)
-            )
+            message = _("{path} exists. Choose another name, or pass overwrite=True.")
+            raise FileError(message.format(path=path))
         with atomic_write(target) as file:
             file.write(self.to_csv() if suffix == ".csv" else self.to_xlsx())
 
@@ -143,6 +235,8 @@ def _method_rows(evaluation: Evaluation) -> Iterator[Row]:
     yield {
         "accuracy": evaluation.accuracy,
         "spread": evaluation.spread,
+        "balanced_accuracy": evaluation.balanced_accuracy,
+        "chance": evaluation.chance,
         "accepted": exam.accepted,
         "accepted_and_right": exam.accepted_and_right,
         **{rate: float(getattr(exam, rate).mean()) for rate in _RATES},
@@ -167,6 +261,7 @@ def _fold_rows(evaluation: Evaluation) -> Iterator[Row]:
             "fold": fold.name,
             "windows": windows,
             "accuracy": fold.exam.accuracy,
+            "chance": fold.exam.chance,
             **_costs(fold),
         }
 

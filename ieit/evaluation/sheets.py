@@ -45,6 +45,6 @@ def _rows(table: Table) -> list[Sequence[Cell]]:
 
 
 def _defused(cell: Cell) -> Cell:
-    """Quotes do not stop a spreadsheet from running text as a formula; an apostrophe does."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula, even if quoted."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if is_formula else cell

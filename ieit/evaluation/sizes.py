@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ieit import rivals
+from ieit import baselines
 from ieit.core.rules import Rules
 from ieit.estimators.recognizer import GestureRecognizer
 from ieit.trees.routing import TreeRules
@@ -19,28 +19,31 @@ _NUMBERS_IN_A_FORK = 4  # a feature, a threshold and two children
 
 
 def model_bytes(model: Any) -> int:
-    """Of an estimator that is not ieit's, all that can be known is what pickle counts."""
+    """The size of a model in bytes; for an estimator that is not ieit's, that of its pickle."""
     match model:
         case GestureRecognizer(rules_=TreeRules(strata=strata)):
             rules = [stratum.training.rules for stratum in strata]
             return _bytes(model.front_end_.gains) + sum(map(_rules_bytes, rules))
         case GestureRecognizer(rules_=Rules() as flat):
             return _bytes(model.front_end_.gains) + _rules_bytes(flat)
-        case rivals.LDA(classifier_=lda):
+        case baselines.Mahalanobis(gaussians_=gaussians):
+            size = len(gaussians.middle)  # the two whitenings are triangles
+            return _bytes(gaussians.middle, gaussians.means) + _NUMBER_BYTES * size * (size + 1)
+        case baselines.LDA(classifier_=lda):
             learned = _bytes(lda.coef_, lda.intercept_)
-        case rivals.SVM(classifier_=machines):
+        case baselines.SVM(classifier_=machines):
             # The machines share many of their support vectors.
             shared = np.unique(np.concatenate([each.support_ for each in machines.estimators_]))
             learned = _NUMBER_BYTES * len(shared) * machines.n_features_in_
             learned += sum(_bytes(one.dual_coef_, one.intercept_) for one in machines.estimators_)
-        case rivals.KNN(classifier_=knn):
+        case baselines.KNN(classifier_=knn):
             learned = _NUMBER_BYTES * knn.n_samples_fit_ * (knn.n_features_in_ + 1)
-        case rivals.RandomForest(classifier_=forest):
+        case baselines.RandomForest(classifier_=forest):
             leaves = sum(int(tree.get_n_leaves()) for tree in forest)
             forks = leaves - len(forest)
             # Grown to the end, a leaf holds one class.
             learned = _NUMBER_BYTES * (forks * _NUMBERS_IN_A_FORK + leaves)
-        case rivals.MLP(network_=network) | rivals.RecurrentNetwork(network_=network):
+        case baselines.MLP(network_=network) | baselines.RecurrentNetwork(network_=network):
             learned = _NUMBER_BYTES * sum(weights.numel() for weights in network.parameters())
         case _:
             return len(pickle.dumps(model))

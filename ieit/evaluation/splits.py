@@ -7,29 +7,40 @@ from typing import Any
 import numpy as np
 
 from ieit._checks import check_count, check_option
+from ieit._compat import current
 from ieit._types import Bools, Ints, Labels
+from ieit._warnings import warn
 from ieit.data.dataset import Dataset
-from ieit.errors import DataError
+from ieit.errors import DataError, ParameterError
 from ieit.i18n import _
 
-SPLITS = ("trial", "sitting", "person")
+SPLITS = ("trial", "session", "person", "later")
 
 
 def split(
     data: Dataset, by: str = "trial", folds: int | None = None
 ) -> dict[str, tuple[Ints, Ints]]:
-    """The training and test rows of each fold, by name. Every window is tested exactly once.
+    """Split a data set into folds that keep each trial whole.
 
-    The values can be given to scikit-learn as ``cv``.
+    Every window is tested exactly once.
 
     Parameters
     ----------
-    by : {"trial", "sitting", "person"}
-        What is held out. By trial and by sitting, each person has folds of their own, which
-        train on that person alone.
+    data : Dataset
+        Labeled windows, with their trials, sessions and people.
+    by : {"trial", "session", "person", "later"}
+        What is held out. By trial and by session, each person has folds of their own, which
+        train on that person alone. ``"later"`` trains on a person's first session, which is
+        not tested, and has a fold for each round of trials in the later ones, in time order.
     folds : int, optional
-        Deal the trials, sittings or people into at most this many folds. By default, 3 for
-        trials, and one for each sitting or person.
+        Deal the trials, sessions or people into at most this many folds. By default, 3 for
+        trials, and one for each session or person.
+
+    Returns
+    -------
+    dict of str to (array, array)
+        The indices of the training and of the test windows, by the fold's name. The values can be
+        given to scikit-learn as ``cv``.
 
     Examples
     --------
@@ -37,29 +48,45 @@ def split(
     >>> split(data, by="person")
     {'a': (array([2, 3]), array([0, 1])), 'b': (array([0, 1]), array([2, 3]))}
     """
-    check_option("by", by, SPLITS)
+    check_option("by", by := current(by), SPLITS)
     folds = None if folds is None else check_count("folds", folds, 2)
+    if by != "trial" and data.giveaway:  # a split by trial warns by itself
+        warn(data.giveaway, stacklevel=2)
+    if by == "later" and folds:
+        raise ParameterError(_("The later sessions have a fold for each round; leave folds out."))
     everyone = {"": np.arange(len(data))}
     people = {name: np.flatnonzero(data.people == name) for name in np.unique(data.people).tolist()}
     result: dict[str, tuple[Ints, Ints]] = {}
     for person, rows in (everyone if by == "person" else people).items():
-        for name, held_out in _held_out(data, rows, by, folds):
+        for name, (train, test) in _folds(data, rows, by, folds):
             title = f"{person}: {name}" if person else name
-            train, test = rows[~held_out], rows[held_out]
             if untaught := np.setdiff1d(data.labels[test], data.labels[train]).tolist():
-                raise DataError(
-                    _(
-                        "Holding out {fold!r} leaves no window of {gesture!r} to learn from. "
-                        "Select the gestures that all have in common."
-                    ).format(fold=title, gesture=untaught[0])
+                message = _(
+                    "Holding out {fold!r} leaves no window of {gesture!r} to learn from. "
+                    "Select the gestures that all have in common."
                 )
+                raise DataError(message.format(fold=title, gesture=untaught[0]))
             result[title] = train, test
     return result
 
 
 def pool(datasets: Iterable[Dataset], name: str = "") -> Dataset:
-    """Several data sets as one, so that a person or a sitting can be held out.
+    """Join data sets, so that a person or a session can be held out.
 
+    Parameters
+    ----------
+    datasets : iterable of Dataset
+        With windows of one shape and rate.
+    name : str
+        By default, their names joined by commas.
+
+    Returns
+    -------
+    Dataset
+        All their windows, in the order given.
+
+    Examples
+    --------
     >>> ann, bob = (Dataset(np.zeros((2, 1, 8)), ["fist", "open"], 200, people=p) for p in "ab")
     >>> list(split(pool([ann, bob]), by="person"))
     ['a', 'b']
@@ -74,14 +101,42 @@ def pool(datasets: Iterable[Dataset], name: str = "") -> Dataset:
         )
     columns: dict[str, Any] = {
         column: np.concatenate([getattr(part, column) for part in parts])
-        for column in ("windows", "labels", "trials", "people", "sittings")
+        for column in ("windows", "labels", "trials", "people", "sessions")
     }
     return replace(
         parts[0],
         **columns,
         name=name or ", ".join(part.name for part in parts),
         simulated=any(part.simulated for part in parts),
+        trials_known=all(part.trials_known for part in parts),
     )
+
+
+def rounds(data: Dataset, rows: Ints) -> dict[str, Ints]:
+    """The rows of each round of trials, by name: sessions as they come, then trials by number."""
+    found = {}
+    for session in dict.fromkeys(data.sessions[rows].tolist()):
+        own = rows[data.sessions[rows] == session]
+        numbers = np.unique(data.trials[own])
+        for place, number in enumerate(numbers, 1):
+            name = _("round {number}").format(number=place)
+            title = ", ".join(
+                [session] * bool(session) + [name] * (len(numbers) > 1 or not session)
+            )
+            found[title] = own[data.trials[own] == number]
+    return found
+
+
+def _folds(
+    data: Dataset, rows: Ints, by: str, folds: int | None
+) -> list[tuple[str, tuple[Ints, Ints]]]:
+    # For "later" too, this refuses a single session.
+    marks = list(_held_out(data, rows, by, folds))
+    if by != "later":
+        return [(name, (rows[~held_out], rows[held_out])) for name, held_out in marks]
+    first = data.sessions[rows] == data.sessions[rows[0]]
+    train = rows[first]
+    return [(name, (train, test)) for name, test in rounds(data, rows[~first]).items()]
 
 
 def _held_out(data: Dataset, rows: Ints, by: str, folds: int | None) -> Iterator[tuple[str, Bools]]:
@@ -90,13 +145,13 @@ def _held_out(data: Dataset, rows: Ints, by: str, folds: int | None) -> Iterator
         for position, number in enumerate(np.unique(numbers), start=1):
             yield _("fold {number}").format(number=position), numbers == number
         return
-    origins: Labels = (data.people if by == "person" else data.sittings)[rows]
+    origins: Labels = (data.people if by == "person" else data.sessions)[rows]
     names = np.unique(origins).tolist()
     if len(names) < 2:
         raise DataError(
             _("A split by person takes at least two people. Split by trial instead.")
             if by == "person"
-            else _("{name!r} has a single sitting, so none can be held out.").format(
+            else _("{name!r} has a single session, so none can be held out.").format(
                 name=data.people[rows[0]].item() or data.name
             )
         )

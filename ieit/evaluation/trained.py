@@ -1,45 +1,56 @@
 """Examining a model that was trained elsewhere."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-import ieit
 from ieit._types import Bools, Floats
+from ieit.core.exam import Exam
 from ieit.data.dataset import Dataset
 from ieit.errors import DataError
 from ieit.i18n import _
 
-if TYPE_CHECKING:
-    from ieit.core.exam import Exam
-
 _RATE_SCATTER = 0.05  # rates measured from one device's clock agree this well
 
 
+def is_same_rate(rate: float, other: float) -> bool:
+    return abs(rate / other - 1) <= _RATE_SCATTER
+
+
 def check_rate(model: Any, rate: float) -> None:
-    if abs(rate / getattr(model, "rate", rate) - 1) > _RATE_SCATTER:
+    if not is_same_rate(rate, getattr(model, "rate", rate)):
         message = _("The model is for {rate:g} Hz, but the recording is at {got:g} Hz.")
         raise DataError(message.format(rate=model.rate, got=rate))
 
 
 def rows_for(model: Any, data: Dataset) -> Floats:
-    """A recognizer takes windows, and a bare classifier their numbers in a row."""
-    windows = data.windows
-    return windows if isinstance(model, ieit.GestureRecognizer) else windows.reshape(len(data), -1)
+    """The model's input: windows for a recognizer, flattened windows for a bare classifier."""
+    return data.windows if hasattr(model, "window_size_") else data.windows.reshape(len(data), -1)
 
 
 def is_taught(model: Any, data: Dataset) -> Bools:
-    return np.isin(data.labels, model.classes_.astype(str))
+    return np.isin(data.labels.astype(str), list(_known_as(model, data)))
 
 
-def examine(model: Any, data: Dataset) -> "Exam":
+def _known_as(model: Any, data: Dataset) -> dict[str, Any]:
+    """The model's class for each of the data's gestures that it knows, in any letter case."""
+    classes = model.classes_.tolist()
+    spellings = {str(name).casefold(): name for name in classes}
+    exact = {str(name): name for name in classes}
+    found = {
+        name: exact.get(name, spellings.get(name.casefold())) for name in map(str, data.classes)
+    }
+    return {name: known for name, known in found.items() if known is not None}
+
+
+def examine(model: Any, data: Dataset) -> Exam:
     """The exam on the gestures that the model was taught."""
-    classes, taught = {str(name): name for name in model.classes_.tolist()}, is_taught(model, data)
+    classes, taught = _known_as(model, data), is_taught(model, data)
     if not taught.any():
         raise DataError(
             _("The model knows {known}, but the data holds only {found}.").format(
-                known=", ".join(classes), found=", ".join(data.classes)
+                known=", ".join(map(str, model.classes_)), found=", ".join(map(str, data.classes))
             )
         )
-    truth = [classes[name] for name in data.labels[taught]]
+    truth = [classes[str(name)] for name in data.labels[taught]]
     return model.examine(rows_for(model, data[taught]), truth)

@@ -22,17 +22,32 @@ PRESETS: dict[str, dict[str, Any]] = {
     "hudgins": _NESTED,
     "network": _NESTED,
     "recognizer": RECOGNIZER_OPTIONS,
+    "pattern": RECOGNIZER_OPTIONS,
 }
-LADDER = ("raw", "envelope", "amplitude", "recognizer")
+LADDER = ("raw", "envelope", "amplitude", "pattern")
 
 
 def preset_threshold(description: str) -> float:
-    return RECOGNIZER_THRESHOLD if description == "recognizer" else 0.0
+    return RECOGNIZER_THRESHOLD if PRESETS[description] is RECOGNIZER_OPTIONS else 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Depth:
-    """A search; ``accuracies`` has the held-out accuracy at each point of each of its curves."""
+    """The result of a search, with the held-out accuracy at every point that it tried.
+
+    Attributes
+    ----------
+    study : Study
+        The data that was searched on.
+    settings : Settings
+        What was searched.
+    training : Training
+        The winning ``rules`` and ``choice``, and the ``curves`` of the criterion by parameter.
+    accuracies : dict of str to array
+        For each of those curves, the held-out accuracy at each of its points.
+    accuracy : float
+        The held-out accuracy of the winning rules.
+    """
 
     study: Study
     settings: Settings
@@ -48,7 +63,22 @@ class Rung(NamedTuple):
 
 
 def go_deeper(study: Study, settings: Settings, progress: Progress | None = None) -> Depth:
-    """Search on the training trials, then examine every point of every curve on the others."""
+    """Search parameters on the training trials, and score each candidate on the held-out ones.
+
+    Parameters
+    ----------
+    study : Study
+        The split data.
+    settings : Settings
+        The options of learning; those set to ``"search"`` or to a list are searched.
+    progress : callable, optional
+        Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+
+    Returns
+    -------
+    Depth
+        The winner, and the criterion and held-out accuracy along each searched parameter.
+    """
     searching, examining = stages(progress, [3, 1])
     training = learn(study.matrix, settings, searching)
     curves = training.curves

@@ -7,7 +7,7 @@ from ieit._progress import stages
 from ieit._types import Progress
 from ieit.errors import ParameterError
 from ieit.i18n import _
-from ieit.study.forest import Forest, TreeOutcome
+from ieit.study.trees import TreeExaminer, TreeOutcome
 from ieit.trees.tree import ClassTree
 
 
@@ -21,9 +21,8 @@ class Draft(NamedTuple):
 
     def reordered(self, series: Sequence[Any]) -> "Draft":
         if sorted(series) != sorted(self.series):
-            raise ParameterError(
-                _("The series must hold each of {names} once.").format(names=list(self.series))
-            )
+            message = _("The series must hold each of {names} once.")
+            raise ParameterError(message.format(names=list(self.series)))
         # The other builders do not go by the series.
         builder = "dichotomous" if self.builder == "dichotomous" else "decursive"
         return Draft(None, self.routing, builder, tuple(series))
@@ -32,8 +31,10 @@ class Draft(NamedTuple):
 class TreeHistory:
     """The drafts of a tree on one study. ``before`` is the outcome before the last change."""
 
-    def __init__(self, forest: Forest, draft: Draft, progress: Progress | None = None) -> None:
-        self.forest = forest
+    def __init__(
+        self, examiner: TreeExaminer, draft: Draft, progress: Progress | None = None
+    ) -> None:
+        self.examiner = examiner
         first, self.outcome = self.trained(draft, progress)
         self._drafts, self._at = [first], 0
         self.before: TreeOutcome | None = None
@@ -42,6 +43,16 @@ class TreeHistory:
     def draft(self) -> Draft:
         return self._drafts[self._at]
 
+    @property
+    def drafts(self) -> tuple[tuple[Draft, ...], int]:
+        """Every draft, and the place of the present one."""
+        return tuple(self._drafts), self._at
+
+    def resume(self, drafts: Sequence[Draft], place: int) -> None:
+        """Go on from the :attr:`drafts` of another history."""
+        _draft, self.outcome = self.trained(drafts[place])
+        self._drafts, self._at, self.before = list(drafts), place, None
+
     def can_step(self, steps: int) -> bool:
         return 0 <= self._at + steps < len(self._drafts)
 
@@ -49,8 +60,10 @@ class TreeHistory:
         """Build and train a draft. The history stays as it is, so any thread may call this."""
         searching = draft.tree is None and draft.builder == "search"
         building, training = stages(progress, [100 * searching, 1])
-        tree = draft.tree or self.forest.build(draft.builder, draft.routing, draft.series, building)
-        outcome = self.forest.outcome(tree, draft.routing, training)
+        tree = draft.tree or self.examiner.build(
+            draft.builder, draft.routing, draft.series, building
+        )
+        outcome = self.examiner.outcome(tree, draft.routing, training)
         series = [name for name in dict.fromkeys(draft.series + tree.leaves) if name in tree.leaves]
         return draft._replace(tree=tree, series=tuple(series)), outcome
 
@@ -69,11 +82,11 @@ class TreeHistory:
         self._at, self.before, self.outcome = self._at + steps, self.outcome, outcome
 
     def holding(self, gestures: Sequence[Any]) -> Draft:
-        """The present tree with these classes alone; a new one goes beside its nearest."""
+        """A draft of the tree with only these classes; a new one goes beside its nearest."""
         tree = self.outcome.rules.tree
         for name in gestures:
             if name not in tree.leaves:
-                tree = tree.add(name, self.forest.nearest(name, tree.leaves))
+                tree = tree.add(name, self.examiner.nearest(name, tree.leaves))
         for name in tree.leaves:
             if name not in gestures:
                 tree = tree.remove(name)

@@ -14,7 +14,7 @@ from ieit.core.search import learn
 from ieit.core.settings import Settings
 from ieit.data.dataset import Dataset
 from ieit.study.split import Study
-from ieit.trees.growing import Nursery
+from ieit.trees.growing import TreeTrainer
 from ieit.trees.routing import TreeRules
 
 _THESIS_GRASPS = ("hook", "palm", "spher")
@@ -23,9 +23,10 @@ _THESIS = "Piatachenko 2023"
 
 @dataclass(frozen=True)
 class Experiment:
-    """``reported`` is the source's own figure, its Kullback criterion divided by 4.39.
+    """The set-up of a published experiment.
 
-    ``gestures`` is "three" (the thesis's grasps, or the first three), "closest pair" or "all".
+    ``reported`` is the source's own figure, its Kullback criterion divided by 4.39. ``gestures`` is
+    "three" (the thesis's grasps, or the first three), "closest pair" or "all".
     """
 
     source: str
@@ -59,7 +60,17 @@ EXPERIMENTS: Mapping[str, Experiment] = MappingProxyType(
 
 
 class Finding(NamedTuple):
-    """``exam`` is on held-out trials, and ``functional`` on the training matrix."""
+    """The result of an experiment.
+
+    Attributes
+    ----------
+    study : Study
+        The gestures that it used, split by trial.
+    rules : Rules or TreeRules
+        What was learned.
+    exam, functional : Exam
+        The answers to the held-out trials, and to the training matrix itself.
+    """
 
     study: Study
     rules: Rules | TreeRules
@@ -68,7 +79,22 @@ class Finding(NamedTuple):
 
 
 def run_experiment(name: str, data: Dataset, routing: str = "groups") -> Finding:
-    """Learn from raw samples as one of :data:`EXPERIMENTS` did, with every third trial held out."""
+    """Repeat an experiment of the papers on raw samples, with every third trial held out.
+
+    Parameters
+    ----------
+    name : str
+        A key of :data:`EXPERIMENTS`.
+    data : Dataset
+        Labeled windows; the experiment chooses its gestures among them.
+    routing : str
+        For an experiment with a tree, as in :class:`ieit.IEITreeClassifier`.
+
+    Returns
+    -------
+    Finding
+        The ``rules``, their held-out ``exam``, and the ``functional`` exam on the training matrix.
+    """
     check_option("experiment", name, EXPERIMENTS)
     experiment = EXPERIMENTS[name]
     study = Study.of(data, "raw", _gestures(experiment.gestures, data))
@@ -79,9 +105,9 @@ def run_experiment(name: str, data: Dataset, routing: str = "groups") -> Finding
     if experiment.structure is None:
         rules = learn(matrix, Settings(**options)).rules
     else:
-        nursery = Nursery(matrix, Settings(**options))
-        tree = nursery.build(experiment.structure, routing, nursery.series(data.classes))
-        rules = nursery.grow(tree, routing)
+        trainer = TreeTrainer(matrix, Settings(**options))
+        tree = trainer.build(experiment.structure, routing, trainer.series(data.classes))
+        rules = trainer.grow(tree, routing)
     own = rules.judge(matrix.rows)
     labels, named = study.classes[matrix.codes], study.classes[own.named]
     functional = examine(study.classes, labels, named, own.accepted(0))

@@ -1,4 +1,4 @@
-"""Rules that follow a slider."""
+"""Rebuilds the rules for any ``delta`` quickly enough to follow a slider."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """All that does not depend on ``delta``: its curve, and the held-out accuracy along it.
+    """The criterion and the held-out accuracy at every ``delta``, computed once for a study.
 
     ``suggested`` is the ``delta`` that fitting with these settings would take.
     """
@@ -38,7 +38,7 @@ class Tuning:
 
     @classmethod
     def of(cls, study: Study, settings: Settings) -> Self:
-        """``settings`` must leave nothing but ``delta`` to search."""
+        """Sweep ``delta`` on a study. ``settings`` must leave nothing else to search."""
         (view,), rho = candidate_views(study.matrix, settings), float(np.asarray(settings.rho))
         learner = Learner(study.matrix, settings, view)
         grid = learner.default_grid
@@ -91,7 +91,7 @@ class Tuning:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Rules, and what they make of every realization of a study."""
+    """Learned rules, with their bits, distances and answers for every row of a study."""
 
     tuning: Tuning
     choice: Choice
@@ -111,12 +111,19 @@ class Outcome:
 
     @cached_property
     def exam(self) -> Exam:
-        """On the held-out trials."""
+        """The exam on the held-out trials."""
         (memberships, named), first = self.verdict, self.study.n_train
         return self.study.exam(Verdict(memberships[first:], named[first:]), self.threshold)
 
     def radius_curve(self, index: int) -> RadiusCurve:
         return self.tuning.radius_curve(self.rules.containers, self.distances, index)
+
+    def typical(self, index: int) -> int:
+        """A held-out row of a class: of those named correctly, if any, the median by membership."""
+        study, (memberships, named) = self.study, self.verdict
+        rows = study.n_train + np.flatnonzero(study.test_codes == index)
+        rows = rows[named[rows] == index] if index in named[rows] else rows
+        return int(rows[np.argsort(memberships[rows, index])[len(rows) // 2]])
 
     def two_center_map(self, index: int) -> tuple[Ints, Floats, Floats]:
         """The realizations of a class and of its neighbor, and where each lies in a plane.
@@ -138,13 +145,9 @@ class Outcome:
 
     def recognizer(self) -> "GestureRecognizer":
         """A fitted model with exactly these rules, which takes raw windows."""
-        from ieit.estimators.flat import IEIClassifier
-        from ieit.estimators.recognizer import GestureRecognizer
-
         options: dict[str, Any] = vars(self.tuning.settings) | {
             "delta": self.choice.delta,
             "sequential": self.choice.deltas is not None,
         }
-        classifier = IEIClassifier(**options, threshold=self.threshold)
-        classifier.training_ = Training(self.rules, self.choice, {"delta": self.tuning.curve})
-        return GestureRecognizer._around(classifier, self.study)
+        learned = Training(self.rules, self.choice, {"delta": self.tuning.curve})
+        return self.study.recognizer(learned, **options, threshold=self.threshold)

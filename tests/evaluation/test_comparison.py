@@ -11,10 +11,10 @@ from sklearn.metrics import confusion_matrix
 from sklearn.model_selection import cross_val_predict, cross_val_score
 
 from ieit import Canceled, Dataset, IEITError, IEITWarning, SimulatedArm
+from ieit.baselines import KNN, LDA
 from ieit.evaluation import METHODS, compare, make_method, pool, split
 from ieit.evaluation.refusal import Probe, summarize
 from ieit.evaluation.sizes import model_bytes
-from ieit.rivals import KNN, LDA
 from tests.tools import need_package
 
 

@@ -1,4 +1,4 @@
-"""One set of checks for every rival."""
+"""One set of checks for every baseline."""
 
 import pickle
 from functools import cache, partial
@@ -11,13 +11,14 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import cross_val_score
 
 from ieit import Dataset, IEITError, IEITWarning, SimulatedArm
+from ieit.baselines import KNN, LDA, MLP, SVM, Mahalanobis, RandomForest, RecurrentNetwork
 from ieit.evaluation import split
-from ieit.rivals import KNN, LDA, MLP, SVM, RandomForest, RecurrentNetwork
 from ieit.signals import extract
 from tests.tools import need_package
 
-RIVALS = {
+BASELINES = {
     "lda": LDA,
+    "mahalanobis": Mahalanobis,
     "svm": SVM,
     "knn": KNN,
     "forest": partial(RandomForest, trees=10),
@@ -32,61 +33,61 @@ def arm():
     return Dataset.from_recordings(recording)
 
 
-@pytest.fixture(params=RIVALS)
-def rival(request):
+@pytest.fixture(params=BASELINES)
+def baseline(request):
     if request.param in ("mlp", "recurrent"):
         need_package("torch")
-    return RIVALS[request.param](400)
+    return BASELINES[request.param](400)
 
 
 @pytest.mark.parametrize("gestures", [["fist", "open"], ["fist", "open", "rest"]])
-def test_it_learns_and_its_answers_agree(rival, gestures):
+def test_it_learns_and_its_answers_agree(baseline, gestures):
     train, test = arm().select(gestures).split()
-    assert rival.fit(train.windows, train.labels).score(test.windows, test.labels) > 0.9
-    membership = rival.membership(test.windows)
-    named = rival.predict(test.windows)
+    assert baseline.fit(train.windows, train.labels).score(test.windows, test.labels) > 0.9
+    membership = baseline.membership(test.windows)
+    named = baseline.predict(test.windows)
     assert membership.shape == (len(test), len(gestures))
-    np.testing.assert_array_equal(named, rival.classes_[membership.argmax(axis=1)])
+    np.testing.assert_array_equal(named, baseline.classes_[membership.argmax(axis=1)])
 
-    rival.threshold = np.median(membership.max(axis=1))
-    expected = np.where(membership.max(axis=1) >= rival.threshold, named.astype(object), None)
-    assert rival.decide(test.windows).tolist() == expected.tolist()
-    assert set(rival.set_params(threshold=100).decide(test.windows)) == {None}
+    baseline.threshold = np.median(membership.max(axis=1))
+    expected = np.where(membership.max(axis=1) >= baseline.threshold, named.astype(object), None)
+    assert baseline.decide(test.windows).tolist() == expected.tolist()
+    assert set(baseline.set_params(threshold=100).decide(test.windows)) == {None}
 
 
-def test_clones_and_pickles_answer_alike_in_any_units(rival):
+def test_clones_and_pickles_answer_alike_in_any_units(baseline):
     train, test = arm().split()
     numbers = np.searchsorted(train.classes, train.labels) * 10
-    expected = rival.fit(train.windows, numbers).membership(test.windows)
-    assert set(rival.predict(test.windows)) == {0, 10, 20}
-    restored = pickle.loads(pickle.dumps(rival))
+    expected = baseline.fit(train.windows, numbers).membership(test.windows)
+    assert set(baseline.predict(test.windows)) == {0, 10, 20}
+    restored = pickle.loads(pickle.dumps(baseline))
     np.testing.assert_array_equal(restored.membership(test.windows), expected)
-    in_counts = clone(rival).fit(train.windows * 64 + 512, numbers)
+    in_counts = clone(baseline).fit(train.windows * 64 + 512, numbers)
     np.testing.assert_allclose(in_counts.membership(test.windows * 64 + 512), expected, atol=0.02)
 
 
-def test_a_dead_channel_warns_and_is_survived(rival):
+def test_a_dead_channel_warns_and_is_survived(baseline):
     windows = arm().windows * [[1], [1], [0], [1]]
     with pytest.warns(IEITWarning, match="Channel 3 is constant"):
-        rival.fit(windows, arm().labels)
-    assert np.isfinite(rival.membership(windows)).all()
-    assert rival.score(windows, arm().labels) > 0.9
+        baseline.fit(windows, arm().labels)
+    assert np.isfinite(baseline.membership(windows)).all()
+    assert baseline.score(windows, arm().labels) > 0.9
 
 
-def test_bad_input_is_named_and_the_model_kept(rival):
+def test_bad_input_is_named_and_the_model_kept(baseline):
     windows, labels = arm().windows, arm().labels
     with pytest.raises(NotFittedError):
-        rival.predict(windows)
-    expected = rival.fit(windows, labels).predict(windows)
+        baseline.predict(windows)
+    expected = baseline.fit(windows, labels).predict(windows)
     with pytest.raises(IEITError, match="two gestures; got only 'fist'"):
-        rival.fit(windows[:3], labels[:3])
+        baseline.fit(windows[:3], labels[:3])
     with pytest.raises(IEITError, match="labels have the shape"):
-        rival.fit(windows, labels[1:])
+        baseline.fit(windows, labels[1:])
     with pytest.raises(IEITError, match="NaN"):
-        rival.predict(windows * np.nan)
+        baseline.predict(windows * np.nan)
     with pytest.raises(IEITError, match=r"windows of \(4, 100\)"):
-        rival.predict(windows[:, :3])
-    np.testing.assert_array_equal(rival.predict(windows), expected)
+        baseline.predict(windows[:, :3])
+    np.testing.assert_array_equal(baseline.predict(windows), expected)
 
 
 @pytest.mark.parametrize(
@@ -122,7 +123,17 @@ def test_lda_without_shrinkage_is_scikit_learns_on_hudgins_features():
     )
 
 
-def test_a_rival_and_a_split_work_in_scikit_learn():
+def test_a_baseline_and_a_split_work_in_scikit_learn():
     scores = cross_val_score(LDA(400), arm().windows, arm().labels, cv=split(arm()).values())
     assert len(scores) == 3
     assert scores.min() > 0.9
+
+
+def test_relative_mahalanobis_refuses_what_the_posterior_lets_through():
+    train, test = arm().split()
+    taught, untaught = train.select(["fist", "rest"]), test.select(["open"]).windows
+    refused = [
+        np.mean(np.equal(model.fit(taught.windows, taught.labels).decide(untaught), None))
+        for model in (LDA(400, "pattern"), Mahalanobis(400))
+    ]
+    assert refused[0] < 0.5 < 0.8 < refused[1]

@@ -9,6 +9,7 @@ import threading
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -17,9 +18,9 @@ from sklearn.preprocessing import StandardScaler
 
 from ieit._checks import check_count, check_positive, require
 from ieit._types import Floats, Ints, Progress
+from ieit.baselines.base import Baseline, labels_of, training_set
 from ieit.errors import DataError
 from ieit.i18n import _
-from ieit.rivals.base import Rival, labels_of, training_set
 from ieit.signals.descriptions import describe
 
 _BATCH = 64
@@ -40,7 +41,7 @@ def _seeded(seed: int) -> Iterator[None]:
         yield
 
 
-class _Network(Rival):
+class _Network(Baseline):
     updates: int
     learning_rate: float
     seed: int
@@ -60,7 +61,22 @@ class _Network(Rival):
         return network(inputs)
 
     def fit(self, windows: ArrayLike, y: ArrayLike, *, progress: Progress | None = None) -> Self:
-        """Learn from raw windows of shape ``(n, channels, samples)``, of one person or many."""
+        """Learn from the labeled windows of one person or many.
+
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal at ``rate``, in any unit.
+        y : array of shape (n,)
+            The gesture of each window.
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+
+        Returns
+        -------
+        self
+            The fitted model.
+        """
         array, classes, targets = training_set(windows, y)
         with _seeded(self.seed):
             inputs = self._inputs(array)
@@ -68,7 +84,7 @@ class _Network(Rival):
             network = self._build(inputs.shape[-1], len(classes))
             self._train(network, _tensor(inputs, scaler), targets, self.updates, progress)
         self.network_, self.scaler_ = network, scaler
-        self.classes_, self.window_shape_ = classes, array.shape[1:]
+        self._remember(array, classes, targets)
         return self
 
     def fine_tuned(
@@ -79,19 +95,31 @@ class _Network(Rival):
         updates: int = 200,
         progress: Progress | None = None,
     ) -> Self:
-        """A copy that has briefly trained on a new wearer's windows. This model stays as it is.
+        """Train a copy briefly on a new wearer's windows.
 
-        Give it every gesture: it tends to forget one that is left out.
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal, in the unit and at the rate of the training windows.
+        y : array of shape (n,)
+            The gesture of each window. Include every one of ``classes_``: the network tends to
+            forget a gesture that is left out.
+        updates : int
+            Steps of the optimizer, on 64 windows each.
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+
+        Returns
+        -------
+        estimator
+            The tuned copy. This model stays as it is.
         """
         array = self._like_training(windows)
         labels = labels_of(array, y)
         numbers = {name: number for number, name in enumerate(self.classes_.tolist())}
         if untaught := [name for name in labels.tolist() if name not in numbers]:
-            raise DataError(
-                _("Fine-tuning cannot add the gesture {name!r}. Train again with it.").format(
-                    name=untaught[0]
-                )
-            )
+            message = _("Fine-tuning cannot add the gesture {name!r}. Train again with it.")
+            raise DataError(message.format(name=untaught[0]))
         targets = np.array([numbers[name] for name in labels.tolist()])
         tuned = copy.deepcopy(self)
         with _seeded(self.seed):
@@ -125,28 +153,35 @@ class _Network(Rival):
         return logs.double().softmax(dim=1).numpy()
 
 
+@dataclass(eq=False, repr=False)
 class MLP(_Network):
     """The perceptron of Hrytsenko (2024): layers of 128 and 34 units, ReLU, dropout 0.25.
 
     Fit it on many people's windows, then call :meth:`fine_tuned` for each new wearer.
+
+    Parameters
+    ----------
+    rate : float
+        Samples per second.
+    description : str
+        The features of a window: a name from :data:`ieit.signals.DESCRIPTIONS`.
+    updates : int
+        Steps of the Adam optimizer, on 64 windows each.
+    learning_rate : float
+        Adam's step size.
+    threshold : float
+        The least softmax probability at which ``decide`` answers.
+    seed : int
+        Fixes the first weights, the batches and the dropout.
     """
 
-    def __init__(
-        self,
-        rate: float,
-        description: str = "network",
-        *,
-        updates: int = 2000,
-        learning_rate: float = 0.001,
-        threshold: float = 0.9,
-        seed: int = 0,
-    ) -> None:
-        self.rate = rate
-        self.description = description
-        self.updates = updates
-        self.learning_rate = learning_rate
-        self.threshold = threshold
-        self.seed = seed
+    rate: float
+    description: str = "network"
+    _: KW_ONLY
+    updates: int = 2000
+    learning_rate: float = 0.001
+    threshold: float = 0.9
+    seed: int = 0
 
     def _inputs(self, windows: Floats) -> Floats:
         return describe(windows, self.description, self.rate)
@@ -160,31 +195,39 @@ class MLP(_Network):
         )
 
 
+@dataclass(eq=False, repr=False)
 class RecurrentNetwork(_Network):
-    """The rival in Piatachenko (2023), 4.3: a recurrent layer on the downsampled signal.
+    """The baseline in Piatachenko (2023), 4.3: a recurrent layer on the downsampled signal.
 
-    The dissertation gives no sizes. Here the rectified window is averaged down to at most
-    ``steps`` time steps, which is also the low-pass filter, and read by an LSTM of ``units``.
+    The dissertation gives no sizes. Here the rectified window is averaged down to a few time steps,
+    which is also the low-pass filter, and read by an LSTM.
+
+    Parameters
+    ----------
+    rate : float
+        Samples per second.
+    steps : int
+        The most time steps in a window.
+    units : int
+        The size of the LSTM's state.
+    updates : int
+        Steps of the Adam optimizer, on 64 windows each.
+    learning_rate : float
+        Adam's step size.
+    threshold : float
+        The least softmax probability at which ``decide`` answers.
+    seed : int
+        Fixes the first weights and the batches.
     """
 
-    def __init__(
-        self,
-        rate: float,
-        *,
-        steps: int = 20,
-        units: int = 32,
-        updates: int = 600,
-        learning_rate: float = 0.01,
-        threshold: float = 0.9,
-        seed: int = 0,
-    ) -> None:
-        self.rate = rate
-        self.steps = steps
-        self.units = units
-        self.updates = updates
-        self.learning_rate = learning_rate
-        self.threshold = threshold
-        self.seed = seed
+    rate: float
+    _: KW_ONLY
+    steps: int = 20
+    units: int = 32
+    updates: int = 600
+    learning_rate: float = 0.01
+    threshold: float = 0.9
+    seed: int = 0
 
     def _inputs(self, windows: Floats) -> Floats:
         rectified = np.abs(windows - windows.mean(axis=2, keepdims=True))

@@ -8,7 +8,7 @@ from ieit.core.exam import Exam
 from ieit.core.rules import Verdict
 from ieit.core.settings import Settings
 from ieit.study.split import Study
-from ieit.trees.growing import Nursery
+from ieit.trees.growing import TreeTrainer
 from ieit.trees.routing import TreeRules
 from ieit.trees.tree import ClassTree
 
@@ -36,18 +36,11 @@ class TreeOutcome:
 
     def recognizer(self) -> "GestureRecognizer":
         """A fitted model with exactly this tree, which takes raw windows."""
-        from ieit.estimators.recognizer import GestureRecognizer
-        from ieit.estimators.tree import IEITreeClassifier
-
-        classifier = IEITreeClassifier(
-            self.rules.tree, self.rules.routing, **vars(self.settings), threshold=self.threshold
-        )
-        classifier.training_ = self.rules
-        return GestureRecognizer._around(classifier, self.study)
+        return self.study.recognizer(self.rules, **vars(self.settings), threshold=self.threshold)
 
 
-class Forest(Nursery):
-    """A nursery on the training trials of a study, which examines what it grows on the others."""
+class TreeExaminer(TreeTrainer):
+    """Builds trees from the training trials and scores them on the held-out ones."""
 
     def __init__(self, study: Study, settings: Settings, threshold: float = 0.0) -> None:
         super().__init__(study.matrix, settings)

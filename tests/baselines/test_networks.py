@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from ieit import Canceled, Dataset, IEITError, SimulatedArm
+from ieit.baselines import MLP, RecurrentNetwork
 from ieit.evaluation import compare
-from ieit.rivals import MLP, RecurrentNetwork
 from tests.tools import need_package
 
 
@@ -86,7 +86,7 @@ sys.meta_path[:] = map(Hiding, sys.meta_path)
 
 from ieit import Dataset, IEITError, SimulatedArm
 from ieit.evaluation import METHODS, compare
-from ieit.rivals import MLP
+from ieit.baselines import MLP
 
 data = Dataset.from_recordings(SimulatedArm(rate=200).record(["fist", "rest"], seconds=1))
 print([name for name in METHODS if not METHODS[name].available])

@@ -1,0 +1,5 @@
+"""The usual classifiers and the two networks, behind the recognizer's interface."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

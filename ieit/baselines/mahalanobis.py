@@ -1,0 +1,129 @@
+"""LDA that refuses by relative Mahalanobis distance: the strongest baseline for refusal."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import cholesky, solve_triangular
+from scipy.spatial.distance import cdist
+
+from ieit._checks import check_number
+from ieit._types import Floats, Ints
+from ieit.baselines.base import Baseline, check_width, training_set
+from ieit.core.settings import RECOGNIZER_ACCEPTANCE
+from ieit.estimators.threshold import folds_of, held_out_parts, trials_of
+from ieit.signals.descriptions import describe
+
+_LEAST_VARIANCE = 4e-4  # within the classes, as a share of a feature's whole variance
+
+
+@dataclass(eq=False, repr=False)
+class Mahalanobis(Baseline):
+    """Linear discriminant analysis that refuses by relative Mahalanobis distance.
+
+    Membership is the squared distance to one Gaussian of all the training windows, less that to
+    the gesture's mean. It tells untaught gestures far better than :class:`LDA`'s posterior does.
+
+    Parameters
+    ----------
+    rate : float
+        Samples per second.
+    description : str
+        The features of a window; by default the recognizer's.
+    shrinkage : float
+        The share of each covariance that is given up for its diagonal.
+    acceptance : float
+        The share of held-out training windows that the threshold accepts.
+    threshold : float, optional
+        The least membership at which ``decide`` answers. By default ``acceptance`` sets it.
+
+    Attributes
+    ----------
+    gaussians_ : Gaussians
+        The means and covariances.
+    """
+
+    rate: float
+    description: str = "pattern"
+    _: KW_ONLY
+    shrinkage: float = 0.3
+    acceptance: float = RECOGNIZER_ACCEPTANCE
+    threshold: float | None = None  # type: ignore[assignment]
+
+    def fit(self, windows: ArrayLike, y: ArrayLike, *, trials: ArrayLike | None = None) -> Self:
+        """Learn from labeled windows.
+
+        Parameters
+        ----------
+        windows : array of shape (n, channels, samples)
+            Raw signal at ``rate``, in any unit.
+        y : array of shape (n,)
+            The gesture of each window.
+        trials : array of shape (n,), optional
+            The trial of each window, to hold whole trials out when setting the threshold. By
+            default the windows are taken to be in time order.
+
+        Returns
+        -------
+        self
+            The fitted model.
+        """
+        shrinkage = check_number("shrinkage", self.shrinkage, 0.001, 1)
+        share = check_number("acceptance", self.acceptance, 0, 1)
+        array, classes, targets = training_set(windows, y)
+        rows = check_width(describe(array, self.description, self.rate))
+        held_out = [
+            Gaussians.of(rows[~part], targets[~part], shrinkage).membership(rows[part]).max(axis=1)
+            for part in held_out_parts(targets, folds_of(targets, trials_of(targets, trials)))
+        ]
+        self._calibrated = np.quantile(np.concatenate(held_out), 1 - share) if held_out else 0.0
+        self.gaussians_ = Gaussians.of(rows, targets, shrinkage)
+        self.classes_, self.window_shape_ = classes, array.shape[1:]
+        return self
+
+    @property
+    def threshold_(self) -> float:
+        """The least membership at which ``decide`` answers."""
+        return float(self._calibrated) if self.threshold is None else super().threshold_
+
+    def _membership(self, windows: Floats) -> Floats:
+        return self.gaussians_.membership(describe(windows, self.description, self.rate))
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussians:
+    """One for each class, with the same covariance, and one for all the rows.
+
+    ``within`` and ``whole`` whiten a row less ``middle``, and ``means`` are whitened.
+    """
+
+    middle: Floats
+    within: Floats
+    whole: Floats
+    means: Floats
+
+    @classmethod
+    def of(cls, rows: Floats, targets: Ints, shrinkage: float) -> Self:
+        middle = rows.mean(axis=0)
+        varies = np.ptp(rows, axis=0) > 1e-9 * np.abs(middle)
+        weights = np.divide(1, rows.std(axis=0), out=np.zeros_like(middle), where=varies)
+        centered = rows - middle
+        means = np.array([centered[targets == code].mean(axis=0) for code in np.unique(targets)])
+        within, whole = (
+            weights[:, np.newaxis] * _whitening(each * weights, shrinkage)
+            for each in (centered - means[targets], centered)
+        )
+        return cls(middle, within, whole, means @ within)
+
+    def membership(self, rows: Floats) -> Floats:
+        centered = rows - self.middle
+        overall = np.sum((centered @ self.whole) ** 2, axis=1, keepdims=True)
+        return np.asarray(overall - cdist(centered @ self.within, self.means, "sqeuclidean"))
+
+
+def _whitening(residuals: Floats, shrinkage: float) -> Floats:
+    covariance = residuals.T @ residuals / len(residuals)
+    variances = np.diag(covariance) + _LEAST_VARIANCE
+    shrunk = (1 - shrinkage) * covariance + shrinkage * np.diag(variances)
+    return np.asarray(solve_triangular(cholesky(shrunk), np.eye(len(shrunk))))
