@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from pathlib import Path
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from ieit._checks import check_number
-from ieit._files import atomic_write
-from ieit._types import AnyPath
+from ieit._files import atomic_write, reading
+from ieit._types import AnyPath, Floats
 from ieit.errors import FileError, ParameterError
 from ieit.i18n import _
 
@@ -15,7 +17,13 @@ _VERSION = 1
 
 
 class Grip(NamedTuple):
-    """How far each finger is bent, from 0 (straight) to 1 (closed)."""
+    """How far each finger is bent.
+
+    Attributes
+    ----------
+    thumb, pointer, middle, ring, little : float
+        From 0 (straight) to 1 (closed).
+    """
 
     thumb: float
     pointer: float  # a tuple's "index" is taken
@@ -27,17 +35,24 @@ class Grip(NamedTuple):
 def as_grip(bends: Iterable[float]) -> Grip:
     values = tuple(bends) if isinstance(bends, Iterable) else ()
     if len(values) != len(Grip._fields):
-        raise ParameterError(
-            _("A grip is five numbers, from the thumb to the little finger; got {value!r}.").format(
-                value=bends
-            )
-        )
+        message = _("A grip is five numbers, from the thumb to the little finger; got {value!r}.")
+        raise ParameterError(message.format(value=bends))
     return Grip(*(check_number(*named, 0, 1) for named in zip(Grip._fields, values, strict=True)))
 
 
+def toward(start: Iterable[float], goal: Iterable[float], reach: float) -> Floats:
+    """A step on the straight way from one posture to another; no finger goes over ``reach``."""
+    here, there = np.array([*start]), np.array([*goal])
+    farthest = np.abs(there - here).max()
+    return there if farthest <= reach else here + (there - here) * reach / farthest
+
+
+#: What a finger's whole way takes under proportional control, at full intensity.
+FULL_SPEED_SECONDS = 1.5
+REST_NAMES = ("rest", "neutral", "idle")
 RELAXED = Grip(0.2, 0.2, 0.2, 0.2, 0.2)
 _USUAL = {
-    RELAXED: ("rest", "neutral", "idle"),
+    RELAXED: REST_NAMES,
     Grip(1, 1, 1, 1, 1): ("fist", "close", "rock"),
     Grip(0, 0, 0, 0, 0): ("open", "paper"),
     Grip(0.6, 0.6, 0, 0, 0): ("pinch", "tip", "ok"),
@@ -48,10 +63,17 @@ _USUAL = {
 
 
 class Grips(MutableMapping[str, Grip]):
-    """An editable mapping from gesture to :class:`Grip`; by default, for the usual names.
+    """An editable mapping from gesture to :class:`Grip`.
 
     On a gesture that has no grip the hand stays as it is.
 
+    Parameters
+    ----------
+    grips : mapping from str to five floats, optional
+        By default, grips for the usual names, such as "rest", "fist", "open" and "pinch".
+
+    Examples
+    --------
     >>> grips = Grips()
     >>> grips["thumbs up"] = 0, 1, 1, 1, 1
     >>> del grips["rest"]  # keep hold of things while the arm relaxes
@@ -86,16 +108,32 @@ class Grips(MutableMapping[str, Grip]):
         return f"Grips({self._grips})"
 
     def save(self, path: AnyPath) -> None:
+        """Write the grips to a JSON file.
+
+        Parameters
+        ----------
+        path : path
+            A file that exists is replaced.
+        """
         with atomic_write(path) as file:
             file.write(grips_file(self))
 
     @classmethod
     def load(cls, path: AnyPath) -> Self:
-        try:
-            content = Path(path).read_bytes()
-        except OSError as error:
-            raise _unreadable(path, error) from error
-        return cls(parse_grips(content, path))
+        """Read grips from a file.
+
+        Parameters
+        ----------
+        path : path
+            A file that :meth:`save` wrote.
+
+        Returns
+        -------
+        Grips
+            Only those in the file; the usual names are not added.
+        """
+        with reading(path):
+            return cls(parse_grips(Path(path).read_bytes(), path))
 
 
 def grips_file(grips: Grips) -> bytes:
@@ -110,9 +148,5 @@ def parse_grips(content: bytes, name: AnyPath) -> Grips:
                 return Grips(grips)
         raise ValueError(_("it is not a file of grips that this version of ieit knows"))
     except (ValueError, RecursionError) as error:
-        raise _unreadable(name, error) from error
-
-
-def _unreadable(path: AnyPath, error: Exception) -> FileError:
-    reason = str(error).rstrip(".")
-    return FileError(_("Cannot read {path}: {reason}.").format(path=path, reason=reason))
+        message = _("Cannot read {path}: {reason}.")
+        raise FileError(message.format(path=name, reason=str(error).rstrip("."))) from error

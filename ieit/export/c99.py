@@ -3,9 +3,12 @@
 import re
 
 from ieit import __version__
+from ieit.control.controller import Controller
 from ieit.errors import ParameterError
+from ieit.estimators.base import check_fitted
 from ieit.estimators.recognizer import GestureRecognizer
-from ieit.export.front_ends import Port, port_of
+from ieit.export.control import Steering, steering_of
+from ieit.export.front_ends import Routine, routine_of
 from ieit.export.program import Program
 from ieit.export.source import Dialect, utf8
 from ieit.export.strata import ABSENT, clear_of_ties, sides_of, strata_of, tables_of
@@ -18,12 +21,39 @@ _POINTER, _STRATUM = 8, 96
 _RULES_CODE, _TREE_CODE, _STACK = 900, 400, 512
 
 
-def to_c(model: Model, name: str = "gestures", *, single: bool = False) -> Program:
+def to_c(
+    model: Model,
+    name: str = "gestures",
+    *,
+    single: bool = False,
+    step: float = 0.05,
+    steadiness: float | None = None,
+) -> Program:
     """A header and a source file that decide as ``model`` does, with no heap and no library.
 
-    ``name`` names the files and starts every identifier. With ``single`` the C computes in
-    ``float``, which halves the tables; a value within rounding of a wall may then change a bit.
+    A recognizer's also hold the guard and the controller of live control.
 
+    Parameters
+    ----------
+    model : IEIClassifier, IEITreeClassifier or GestureRecognizer
+        It must be fitted.
+    name : str, default "gestures"
+        Names the files, and starts every identifier.
+    single : bool, default False
+        Compute in ``float``, which halves the tables. A value within rounding of a wall may then
+        change a bit.
+    step : float, default 0.05
+        Seconds between the controller's decisions.
+    steadiness : float, optional
+        As in ``ieit_hardware.Controller``.
+
+    Returns
+    -------
+    Program
+        The two files, and the flash and RAM that they need.
+
+    Examples
+    --------
     >>> from ieit import IEIClassifier
     >>> model = IEIClassifier(delta=2).fit([[0, 0, 0], [5, 6, 5]], ["rest", "fist"])
     >>> list(to_c(model).files)
@@ -36,29 +66,33 @@ def to_c(model: Model, name: str = "gestures", *, single: bool = False) -> Progr
                 "name must be a Latin letter, then letters, digits or underscores; got {name!r}."
             ).format(name=name)
         )
-    port = port_of(model.front_end_) if isinstance(model, GestureRecognizer) else None
-    return translate(model, name, Dialect(single), port)
+    if not isinstance(model, GestureRecognizer):
+        return translate(model, name, Dialect(single), None, None)
+    steering = steering_of(model, step, Controller(steadiness=steadiness))
+    return translate(model, name, Dialect(single), routine_of(model.front_end_), steering)
 
 
 def check_model(model: Model) -> None:
     if not isinstance(model, Model):
-        raise ParameterError(
-            _(
-                "Only an IEIClassifier, an IEITreeClassifier or a GestureRecognizer can be "
-                "exported; got {got}."
-            ).format(got=type(model).__name__)
+        message = _(
+            "Only an IEIClassifier, an IEITreeClassifier or a GestureRecognizer can be "
+            "exported; got {got}."
         )
-    model._check_fitted()
+        raise ParameterError(message.format(got=type(model).__name__))
+    check_fitted(model)
 
 
-def translate(model: Model, name: str, dialect: Dialect, port: Port | None) -> Program:
-    """The rules as C that takes a window if there is a ``port``, and otherwise features."""
+def translate(
+    model: Model, name: str, dialect: Dialect, routine: Routine | None, steering: Steering | None
+) -> Program:
+    """The rules as C that takes a window if there is a ``routine``, and otherwise features."""
     rules, strata = model.rules_, strata_of(model.rules_)
     classes = [str(label) for label in rules.classes.tolist()]
     stratum_tables = [tables_of(stratum) for stratum in strata]
     tree = rules if isinstance(rules, TreeRules) else None
-    tables = {**(port.tables if port else {}), **({"sides": sides_of(tree)} if tree else {})}
-    threshold = model._threshold()
+    tables = {**(routine.tables if routine else {}), **({"sides": sides_of(tree)} if tree else {})}
+    tables |= steering.tables if steering else {}
+    threshold = model.threshold_
     values = {
         "version": __version__,
         "name": name,
@@ -66,7 +100,8 @@ def translate(model: Model, name: str, dialect: Dialect, port: Port | None) -> P
         "classes": classes,
         "n_features": rules.n_features,
         "front_end": getattr(model, "front_end_", None),
-        "port": port,
+        "routine": routine,
+        **(steering.values if steering else {"control": None}),
         "tables": tables,
         "strata": list(zip(strata, stratum_tables, strict=True)),
         "fields": {key: table.dtype for each in stratum_tables for key, table in each.items()},
@@ -77,22 +112,23 @@ def translate(model: Model, name: str, dialect: Dialect, port: Port | None) -> P
     }
     arrays = [table for group in (tables, *stratum_tables) for table in group.values()]
     names = sum(len(utf8(label)) + 1 + _POINTER for label in classes)
-    reals = len(classes) + (rules.n_features + port.variables if port else 0)
+    reals = len(classes) + (rules.n_features + routine.variables if routine else 0)
     reals += 2 * len(strata) if tree else 0
-    return Program(
+    program = Program(
         files={f"{name}.{kind}": dialect.render(f"model.{kind}", **values) for kind in "hc"},
-        notes=(_input_note(model, name, port),),
+        notes=(_input_note(model, name, routine),),
         tables=sum(map(dialect.size, arrays)) + names + _STRATUM * len(strata),
-        code=_RULES_CODE + (_TREE_CODE if tree else 0) + (port.code if port else 0),
+        code=_RULES_CODE + (_TREE_CODE if tree else 0) + (routine.code if routine else 0),
         variables=reals * dialect.real_size + 4 * len(strata[0].classes) + len(strata) * bool(tree),
         stack=_STACK,
     )
+    return steering.added_to(program, dialect) if steering else program
 
 
-def _input_note(model: Model, name: str, port: Port | None) -> str:
+def _input_note(model: Model, name: str, routine: Routine | None) -> str:
     if not isinstance(model, GestureRecognizer):
         note = _("{name}_decide takes a row of {count} features.")
-    elif port:
+    elif routine:
         note = _(
             "{name}_decide takes a raw window of {model.n_channels_} channels x "
             "{model.window_size_} samples at {model.front_end_.rate:g} Hz, which needs RAM of "

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ieit._files import atomic_write
+from ieit._files import atomic_write, writing
 from ieit._types import AnyPath
 from ieit.errors import FileError
 from ieit.i18n import _
@@ -13,10 +13,18 @@ SKETCH = "sketch.ino"
 
 @dataclass(frozen=True)
 class Program:
-    """Source ``files`` by name, ``notes`` for whoever builds them, and their needs in bytes.
+    """Exported source files, and what they need of a chip.
 
-    ``tables`` and ``variables`` are counted. ``code`` and ``stack`` depend on the compiler, and
-    are allowances with a margin.
+    Attributes
+    ----------
+    files : dict of str to str
+        The text of each file, by its name.
+    notes : tuple of str
+        For whoever builds them.
+    tables, variables : int
+        Bytes of constants and of static memory, counted.
+    code, stack : int
+        Bytes. They depend on the compiler, and are allowances with a margin.
     """
 
     files: dict[str, str]
@@ -28,10 +36,12 @@ class Program:
 
     @property
     def flash(self) -> int:
+        """Bytes of tables and code."""
         return self.tables + self.code
 
     @property
     def ram(self) -> int:
+        """Bytes of variables and stack."""
         return self.variables + self.stack
 
     def __repr__(self) -> str:
@@ -43,23 +53,29 @@ class Program:
         return "\n".join([flash.format(self), ram.format(self), *self.notes])
 
     def write(self, folder: AnyPath, *, overwrite: bool = False) -> list[Path]:
-        """Write the files. A sketch takes the name of its folder, as the Arduino IDE demands."""
+        """Write the files. A sketch takes the name of its folder, as the Arduino IDE demands.
+
+        Parameters
+        ----------
+        folder : str or Path
+            It is made if need be.
+        overwrite : bool, default False
+            Replace files that are there already.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
+        """
         home = Path(folder)
         renamed = {SKETCH: f"{home.resolve().name}.ino"}
         texts = {home / renamed.get(name, name): text for name, text in self.files.items()}
-        try:
+        with writing(home):
             home.mkdir(parents=True, exist_ok=True)
             taken = [path for path in texts if path.exists()]
-        except OSError as error:
-            raise FileError(
-                _("Cannot write {path}: {reason}.").format(path=home, reason=error.strerror)
-            ) from error
         if taken and not overwrite:
-            raise FileError(
-                _("{path} exists. Choose another folder, or ask to overwrite it.").format(
-                    path=taken[0]
-                )
-            )
+            message = _("{path} exists. Choose another folder, or ask to overwrite it.")
+            raise FileError(message.format(path=taken[0]))
         for path, text in texts.items():
             with atomic_write(path) as file:
                 file.write(text.encode("utf-8"))

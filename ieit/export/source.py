@@ -60,11 +60,8 @@ class Dialect:
         if not self.single:
             return repr(float(value))
         if abs(value) > float(np.finfo(np.float32).max):
-            raise ParameterError(
-                _("The model holds {value:g}, which is too large for single precision.").format(
-                    value=value
-                )
-            )
+            message = _("The model holds {value:g}, which is too large for single precision.")
+            raise ParameterError(message.format(value=value))
         return f"{np.float32(value)!s}f"
 
     def table(self, values: NDArray[Any], name: str) -> str:

@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ieit._checks import check_count, check_number, check_positive
+from ieit._checks import check_number, check_positive
+from ieit.control.controller import Controller
 from ieit.errors import ParameterError
 from ieit.estimators.recognizer import GestureRecognizer
 from ieit.export.c99 import check_model, translate
+from ieit.export.control import steering_of
 from ieit.export.front_ends import catalog_features
 from ieit.export.program import SKETCH, Program
 from ieit.export.source import Dialect
-from ieit.export.strata import strata_of
+from ieit.export.uno_timing import CLOCK, Timing, Waves
 from ieit.grips import Grips
 from ieit.i18n import _
 from ieit.storage.models import Model
@@ -19,15 +21,12 @@ from ieit.trees.routing import TreeRules
 
 AMPLITUDE_FEATURES = ("mav", "iemg", "rms", "waveform_length")
 FLASH, RAM = 30720, 2048  # bytes; the flash is what a classic Nano's bootloader leaves
-_CLOCK = 16_000_000
 _PRESCALERS = (1, 8, 32, 64, 128, 256, 1024)  # of timer 2, in the order of their codes
 _INPUTS, _CONVERSIONS = 6, 6000  # the analog pins, and how often a second they are read in all
 _FULL_SCALE = 1024
-_MOST_VOTES = 100
 # Allowances, which the tests hold against avr-gcc and simavr.
-_CODE, _TREE_CODE, _VARIABLES, _STACK = 6000, 1200, 80, 200  # bytes
-_SAMPLE_CYCLES, _PRODUCT_CYCLES, _DISTANCE_CYCLES, _DIVISION_CYCLES = 110, 400, 120, 1000
-_CONVERSION_CYCLES, _SERVO_SHARE, _PRINT_SECONDS = 200, 0.06, 0.001
+_CODE, _TREE_CODE, _VARIABLES, _STACK = 10400, 1200, 60, 216  # bytes
+_HUM_CODE, _HUM_STACK = 100, 6  # more, for each wave that is removed
 
 
 def to_uno(
@@ -35,9 +34,10 @@ def to_uno(
     *,
     grips: Mapping[str, Iterable[float]] | None = None,
     step: float = 0.05,
-    vote: int = 5,
-    dwell: float = 0.1,
+    vote: int | None = None,
+    dwell: float | None = None,
     per_count: float = 1.0,
+    steadiness: float | None = None,
 ) -> Program:
     """A sketch that needs no computer. A model that does not fit the board is refused.
 
@@ -49,68 +49,71 @@ def to_uno(
         Such as an ``ieit_hardware.Grips``; by default, those of the usual names.
     step : float
         Seconds between decisions.
-    vote, dwell
+    vote, dwell, steadiness
         As in ``ieit_hardware.Controller``.
     per_count : float
         What one count of the Uno's converter is in the unit of the training data.
+
+    Returns
+    -------
+    Program
+        The sketch's files, and the flash and RAM that they need.
     """
     recognizer = _check_recognizer(model)
     _check_unit(recognizer, check_positive("per_count", per_count))
-    check_number("vote", check_count("vote", vote), 1, _MOST_VOTES)
     front_end = recognizer.front_end_
     channels, rate = len(front_end.gains), front_end.rate
     clock_select, ticks = _timer(rate, channels)
-    stride = max(1, round(check_number("step", step, 0.001, 2) * rate))
+    controller = Controller(vote, dwell, steadiness=steadiness)
+    waves, notes = Waves.of(recognizer), []
+    timing = Timing.of(recognizer, waves)
+    if timing.whole - timing.guard <= check_number("step", step, 0.001, 2) < timing.whole:
+        step = math.ceil(timing.whole * rate) / rate
+        notes.append(_("The step is lengthened, to leave time for the guard."))
+    steering = steering_of(recognizer, step, controller, is_fed=True)
+    stride = steering.values["control"]["stride"]
     known = Grips(grips)
     names = [str(label) for label in recognizer.classes_.tolist()]
     fingers = {name: [round(255 * bend) for bend in known[name]] for name in names if name in known}
     if not fingers:
-        raise ParameterError(
-            _("None of {names} has a grip: give them finger positions with --grips.").format(
-                names=", ".join(map(repr, names))
-            )
-        )
+        message = _("None of {names} has a grip: give them finger positions with --grips.")
+        raise ParameterError(message.format(names=", ".join(map(repr, names))))
 
-    describing, deciding = _seconds(recognizer)
-    ring = front_end.window_size + math.ceil(describing * rate) + 2
+    ring = front_end.window_size + math.ceil(timing.reading * rate) + 2
     dialect = Dialect(single=True)
-    rules = translate(recognizer, "rules", dialect, port=None)
+    rules = translate(recognizer, "rules", dialect, None, steering)
     sketch = dialect.render(
         SKETCH,
         front_end=front_end,
         features=catalog_features(front_end.description),
-        gains=(front_end.gains * per_count).tolist(),
+        gains=(abs(front_end.factors[front_end.places]) * per_count).tolist(),
+        places=front_end.places.tolist(),
+        per_count=per_count,
+        **waves._asdict(),
         classes=names,
         fingers=fingers,
         clock_select=clock_select,
         ticks=ticks,
-        stride=stride,
         ring=ring,
-        vote=vote,
-        dwell=math.ceil(round(check_number("dwell", dwell, 0, 10) * rate / stride, 6)),
     )
-    notes = [
+    notes += [
         _("A decision takes up to {needed:.0f} ms of every {step:.0f} ms.").format(
-            needed=1000 * deciding, step=1000 * stride / rate
+            needed=1000 * timing.whole, step=1000 * stride / rate
         )
     ]
     if gripless := [name for name in names if name not in fingers]:
         notice = _("The hand ignores {names}: give them finger positions with --grips.")
         notes.append(notice.format(names=", ".join(map(repr, gripless))))
-    n_features = recognizer.rules_.n_features
+    n_features, hums = recognizer.rules_.n_features, len(front_end.waves)
     program = Program(
         files={SKETCH: sketch, "servos.h": _servos(), **rules.files},
         notes=tuple(notes),
-        tables=rules.tables + 6 * len(names),
-        code=_CODE + _TREE_CODE * isinstance(recognizer.rules_, TreeRules),
-        variables=rules.variables
-        + (2 * ring + 4) * channels
-        + 4 * n_features
-        + 2 * vote
-        + _VARIABLES,
-        stack=_STACK,
+        tables=rules.tables + 6 * len(names) + waves.removed.nbytes + waves.lines.nbytes,
+        code=_CODE + _TREE_CODE * isinstance(recognizer.rules_, TreeRules) + _HUM_CODE * hums,
+        variables=rules.variables + (2 * ring + 5) * channels + 4 * n_features + _VARIABLES,
+        stack=_STACK + _HUM_STACK * hums,
     )
-    _check_fit(program, recognizer, deciding, stride / rate)
+    _check_fit(program, recognizer, timing.whole, stride / rate)
     return program
 
 
@@ -143,18 +146,17 @@ def _check_unit(model: GestureRecognizer, per_count: float) -> None:
     """Rules that were learned in millivolts would take the converter's noise for a gesture."""
     strongest = (model.memory_.strengths / model.front_end_.gains).max() / per_count
     if not 2 <= strongest <= _FULL_SCALE / 2:
-        raise ParameterError(
-            _(
-                "The strongest training signal would be {strongest:.3g} counts RMS, and the Uno "
-                "reads whole counts from 0 to 1023. Train on a recording from the board itself, "
-                "or say with --per-count what one count is in the unit of the training data."
-            ).format(strongest=strongest)
+        message = _(
+            "The strongest training signal would be {strongest:.3g} counts RMS, and the Uno "
+            "reads whole counts from 0 to 1023. Train on a recording from the board itself, "
+            "or say with --per-count what one count is in the unit of the training data."
         )
+        raise ParameterError(message.format(strongest=strongest))
 
 
 def _timer(rate: float, channels: int) -> tuple[int, int]:
     """Timer 2's clock code and the ticks between samples, which give ``rate`` to within 1%."""
-    slowest = _CLOCK / _PRESCALERS[-1] / 256
+    slowest = CLOCK / _PRESCALERS[-1] / 256
     if channels > _INPUTS or not slowest <= rate <= _CONVERSIONS / channels:
         raise ParameterError(
             _(
@@ -169,26 +171,8 @@ def _timer(rate: float, channels: int) -> tuple[int, int]:
                 most=_CONVERSIONS,
             )
         )
-    periods = [round(_CLOCK / prescaler / rate) for prescaler in _PRESCALERS]
+    periods = [round(CLOCK / prescaler / rate) for prescaler in _PRESCALERS]
     return next((code, ticks) for code, ticks in enumerate(periods, 1) if ticks <= 256)
-
-
-def _seconds(model: GestureRecognizer) -> tuple[float, float]:
-    """How long the features take at most, and how long the whole decision does."""
-    channels = model.n_channels_
-    sample = _SAMPLE_CYCLES * (1 + ("rms" in catalog_features(model.front_end_.description)))
-    describing = channels * model.window_size_ * sample
-    describing += 2 * _DIVISION_CYCLES * (model.rules_.n_features + channels)
-    judging = 0
-    for stratum in strata_of(model.rules_):
-        transform, classes = stratum.transform, len(stratum.classes)
-        terms = 1 if transform.axes is None else len(transform.kept)
-        value = terms * (_PRODUCT_CYCLES + 2 * _DIVISION_CYCLES * bool(transform.q))
-        value += stratum.tolerances.levels.bit_length() * _PRODUCT_CYCLES
-        judging += transform.n_outputs * (value + classes * _DISTANCE_CYCLES)
-        judging += len(model.classes_) * _DIVISION_CYCLES
-    free = _CLOCK * (1 - _SERVO_SHARE) - channels * model.front_end_.rate * _CONVERSION_CYCLES
-    return describing / free, (describing + judging) / free + _PRINT_SECONDS
 
 
 def _check_fit(program: Program, model: GestureRecognizer, seconds: float, step: float) -> None:

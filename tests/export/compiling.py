@@ -30,18 +30,18 @@ class Compiled:
     def __init__(self, program, folder):
         program.write(folder)
         run("gcc", *STRICT, "-shared", "-fPIC", "gestures.c", "-o", "c.so", "-lm", folder=folder)
-        self._library = ctypes.CDLL(str(folder / "c.so"))
+        self.library = ctypes.CDLL(str(folder / "c.so"))
         self._real = np.float32 if "typedef float" in program.files["gestures.h"] else np.float64
 
     def names(self, count):
-        names = (ctypes.c_char_p * count).in_dll(self._library, "gestures_names")
+        names = (ctypes.c_char_p * count).in_dll(self.library, "gestures_names")
         return [name.decode() for name in names]
 
     def answers(self, inputs, classes):
         rows = np.ascontiguousarray(inputs, dtype=self._real)
         memberships = np.empty((len(rows), len(classes)), dtype=self._real)
         labels = [*classes.tolist(), None]
-        predict, decide = self._library.gestures_predict, self._library.gestures_decide
+        predict, decide = self.library.gestures_predict, self.library.gestures_decide
         return Answers(
             [labels[predict(row.ctypes, None)] for row in rows],
             [labels[decide(r.ctypes, m.ctypes)] for r, m in zip(rows, memberships, strict=True)],

@@ -10,6 +10,7 @@ from ieit._files import data_folder
 from ieit.export import to_c
 from ieit.export.front_ends import PORTED_FEATURES
 from ieit.signals import describe
+from ieit.storage.models import dumps, loads
 from tests.benchmarks import sets
 from tests.export.compiling import STRICT, Compiled, measure, run
 
@@ -27,7 +28,7 @@ CLASSIFIERS = {
     "boundary": IEITreeClassifier(routing="boundary", tau=[1, 1.5, 2], q=[0, 1, 3], threshold=0.3),
     "all-strata": IEITreeClassifier(routing="all-strata", **NESTED),
 }
-DESCRIPTIONS = ("recognizer", "amplitude", "hudgins", "envelope", "raw", "unchanged")
+DESCRIPTIONS = ("pattern", "recognizer", "amplitude", "hudgins", "envelope", "raw", "unchanged")
 NAMES = ['say "hi"', "back\\", "what??/", "*/ #error /*", "two\nlines\r", "кулак1", "{{ 1 }} %s"]
 
 
@@ -38,15 +39,17 @@ def simulated():
 
 @pytest.fixture(scope="module")
 def split(request):
-    """A real arm, with other sittings for the test; with no public recordings, a simulated one."""
+    """A real arm, with other sessions for the test; with no public recordings, a simulated one."""
     if data_folder() is None:
         return request.getfixturevalue("simulated")
     _person, train, test = next(sets.splits("myo", request.getfixturevalue("real_data")))
     return train[::2], test[::8]
 
 
-def fit(train, description="recognizer", classifier=None):
-    return GestureRecognizer(train.rate, description, classifier).fit(train.windows, train.labels)
+def fit(train, description="pattern", classifier=None, **options):
+    return GestureRecognizer(train.rate, description, classifier, **options).fit(
+        train.windows, train.labels
+    )
 
 
 def assert_agrees(model, inputs, folder, c_inputs=None):
@@ -81,6 +84,18 @@ def test_a_recalibrated_recognizer_takes_raw_windows(description, split, tmp_pat
     windows[0], windows[1, 0], windows[2, 1] = 0, 0, windows[2, 0]  # flat, dead and shorted
     assert "raw window" in str(to_c(model))
     assert_agrees(model, windows, tmp_path)
+
+
+@pytest.mark.parametrize("channels", [1, 8, 16])
+def test_an_adapted_recognizer_removes_hum_and_follows_the_electrodes(channels, tmp_path):
+    recording = ieit.SimulatedArm(channels=channels).record(["rest", "fist", "open"], repetitions=3)
+    train, test = ieit.Dataset.from_recordings(recording).split()
+    hum = np.sin(2 * np.pi * 50.1 * np.arange(250) / 1000 + np.arange(len(test))[:, None, None])
+    windows = np.roll(test.windows, 2, axis=1) * -2 + hum
+    model = fit(train, layout="ring", mains=50).recalibrate(windows, test.labels)
+    if channels > 1:
+        assert model.ignore([1]).placement_.turn == -2
+    assert_agrees(loads(dumps(model)), windows, tmp_path)
 
 
 def test_a_recognizer_around_a_tree_uses_its_own_threshold(split, tmp_path):
@@ -137,6 +152,7 @@ def test_class_names_come_back_as_they_were(tmp_path):
     ("description", "kind", "single"),
     [
         ("recognizer", "groups", False),
+        ("pattern", "axes", True),
         ("amplitude", "axes", True),
         (PORTED_FEATURES, "boundary", False),
         ("envelope", "all-strata", True),
@@ -163,7 +179,8 @@ def test_two_models_link_into_one_program_with_no_heap(simulated, tmp_path):
         assert headers == {"float.h", "math.h", "stddef.h", "stdint.h"}
     run("gcc", *STRICT, "-r", "left.c", "right.c", "-o", "both.o", folder=tmp_path)
     needed = set(run("nm", "-uj", "both.o", folder=tmp_path).split())
-    assert {name for name in needed if name[0] != "_"} <= {"log", "logf", "sqrt", "sqrtf"}
+    called = {name.removesuffix("f") for name in needed if name[0] != "_"}
+    assert called <= {"log", "sqrt", "hypot", "fmin", "fmax"}
 
 
 def test_a_tree_of_mixed_strata_is_refused():

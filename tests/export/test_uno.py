@@ -8,6 +8,7 @@ import pytest
 import ieit
 from ieit import GestureRecognizer, IEIClassifier, IEITreeClassifier
 from ieit.export import to_uno
+from ieit.signals.windows import sliding_windows
 from ieit_hardware import Controller, LiveRecognizer
 from tests.benchmarks import sets
 from tests.export.compiling import section_sizes
@@ -15,7 +16,7 @@ from tests.hardware.emulator import Uno, build_emulator, build_sketch
 
 pytestmark = pytest.mark.filterwarnings("ignore::ieit.IEITWarning")
 
-PINS = (3, 5, 6, 9, 10)
+PINS, LED = (3, 5, 6, 9, 10), 13
 JITTER = 25  # microseconds: other interrupts can delay the end of a pulse
 SMALL = {"axes": 8, "levels": 8, "delta": "cover", "threshold": -0.25}
 
@@ -43,9 +44,10 @@ def emulator(tmp_path_factory):
     return build_emulator(tmp_path_factory.mktemp("emulator"))
 
 
-def emulate(emulator, folder, model, signal, step=0.05, vote=5, dwell=0.1, **options):
+def emulate(emulator, folder, model, signal, step=0.05, vote=None, dwell=None, **options):
     """Run the sketch, check it against Python and the compiler, and return what happened."""
     program = to_uno(model, step=step, vote=vote, dwell=dwell, **options)
+    step = int(re.search(r"of every (\d+) ms", str(program))[1]) / 1000
     program.write(folder / "source" / "hand")
     shutil.copy(Path(__file__).with_name("probe.cpp"), folder / "source" / "hand")
     firmware = build_sketch(folder / "source" / "hand", folder)
@@ -62,9 +64,11 @@ def emulate(emulator, folder, model, signal, step=0.05, vote=5, dwell=0.1, **opt
 
     lines = sent.decode("ascii", "ignore").split("\n")[:-1]
     names = [*model.classes_.tolist(), None]
-    printed = [tuple(names[int(number)] for number in line.split()) for line in lines]
+    rows = [line.split() for line in lines]
+    printed = [tuple(names[int(number)] for number in row) for row in rows if len(row) == 2]
+    uno.faults = [row[0] for row in rows if len(row) == 1]
     controller = Controller(vote, dwell)
-    decisions = LiveRecognizer(model, step).feed(signal * options.get("per_count", 1))
+    decisions = LiveRecognizer(model, step, guard=True).feed(signal * options.get("per_count", 1))
     expected = [(each.gesture, controller.update(each)) for each in decisions]
     assert printed[: len(expected)] == expected
     return uno, [(each.time, *pair) for each, pair in zip(decisions, expected, strict=True)]
@@ -82,7 +86,7 @@ def test_the_default_recognizer_samples_decides_and_moves(emulator, tmp_path):
     noise = np.random.default_rng(0).integers(0, 1024, (600, 2))
     signal = np.concatenate([noise[:300], perform(model, "fist", "open", seconds=0.9), noise])
     grips = {"fist": (1, 0.9, 0.8, 0.7, 0.6), "open": (0, 0.1, 0.2, 0.3, 0.4)}
-    uno, history = emulate(emulator, tmp_path, model, signal, grips=grips)
+    uno, history = emulate(emulator, tmp_path, model, signal, vote=5, grips=grips)
 
     fist_at, open_at = (next(t for t, _decision, g in history if g == name) for name in grips)
     assert fist_at < uno.pulses[0].start < fist_at + 0.06  # limp until a gesture is accepted
@@ -110,7 +114,32 @@ def test_a_tree_with_every_option_and_awkward_names(emulator, tmp_path):
     assert_holds(uno, [1] * 5, 0.8, 1.6)  # a gesture with no grip keeps hold
 
 
-def test_a_real_arm_on_another_sitting(emulator, real_data, tmp_path):
+def test_faults_hold_the_servos_and_are_named(emulator, tmp_path):
+    model = train(3)  # as many samples as the docs say fit
+    rest, fist = perform(model, "rest", seconds=0.7), perform(model, "fist", seconds=0.8)
+    hum = np.rint([0, 80, 0] * np.sin(2 * np.pi * 0.05 * np.arange(700))[:, None]).astype(int)
+    faulty = [rest + hum, 512 + 4 * (np.tile(rest, (2, 1)) - 512)]
+    signal = np.concatenate([*faulty, rest, rest, fist, np.full((800, 3), 512)])
+    grips = {"fist": [1] * 5, "rest": [0] * 5}
+    uno, history = emulate(emulator, tmp_path, model, signal, step=0.1, grips=grips)
+    assert uno.faults == ["A1-hum", "gain", "A0-flat"]
+    assert min(each.start for each in uno.pulses if each.pin in PINS) > 2.1
+    assert uno.pulses[0].pin == LED
+    assert history[-1][2] is None
+    assert uno.widths(PINS[0], since=4.6)[-1] > 1900  # flat leads drop nothing
+
+
+def test_hum_is_removed_on_a_band_that_was_turned(emulator, tmp_path):
+    model = train(3, 500, mains=50, layout="ring", classifier=IEIClassifier(**SMALL))
+    turned = np.roll(perform(model, "rest", "fist", "open", seconds=3), 1, axis=1)
+    assert model.adapt(sliding_windows(turned, 125, 50)).placement_.turn
+    hum = np.rint(60 * np.sin(2 * np.pi * 0.1 * np.arange(800))[:, None]).astype(int)
+    uno, history = emulate(emulator, tmp_path, model, turned[1100:1900] + hum, step=0.07)
+    assert [*dict.fromkeys(each[2] for each in history)] == [None, "rest", "fist"]
+    assert not uno.faults
+
+
+def test_a_real_arm_on_another_session(emulator, real_data, tmp_path):
     _person, training, test = next(sets.splits("myo", real_data))
     model = GestureRecognizer(200, "amplitude", IEIClassifier(**SMALL))
     model.fit(training.windows[:, :6], training.labels)

@@ -1,0 +1,82 @@
+"""The two ways of telling when decisions agree enough: weighing evidence, and a vote.
+
+Each answers with the gesture that it favors, if any, and whether that may be accepted. The
+exported C mirrors this module: see ``ieit/export/templates/control.c.j2``.
+"""
+
+import numpy as np
+
+from ieit.control.decisions import Decision
+
+#: Seconds of clear decisions that each change of gesture takes at the middle steadiness.
+NEEDED = {"start": 0.2, "release": 0.5, "direct": 0.4}
+#: A decision's weight, up to 1: this, and that for each unit of its lead in membership.
+LEAST_WEIGHT, WEIGHT_OF_LEAD = 0.2, 1.0
+#: Rest and a suspect signal count in full against the other sums, and a gesture by this share.
+#: An unknown decision speaks for nothing and against nothing.
+AGAINST = 0.25
+#: The most seconds that one decision counts for, and those of doubt that make the state unsure.
+MOST_SECONDS, DOUBT_SECONDS = 0.1, 0.1
+USUAL_STEP = 0.05
+TOLERANCE = 1e-4  # seconds, so that sums of steps reach what they should
+
+
+def needed(change: str, steadiness: float) -> float:
+    """From a quarter of :data:`NEEDED` to four times as much."""
+    return float(NEEDED[change] * 16 ** (steadiness - 0.5)) - TOLERANCE
+
+
+class Evidence:
+    """A cumulative sum for each gesture, in seconds. It never falls below zero."""
+
+    def __init__(self) -> None:
+        self._sums: dict[str, float] = {}
+        self._time, self._doubt = -np.inf, 0.0
+
+    def take(
+        self,
+        decision: Decision,
+        named: str | None,
+        accepted: str | None,
+        change: str,
+        steadiness: float,
+    ) -> tuple[str | None, bool]:
+        passed, self._time = decision.time - self._time, decision.time
+        step = min(passed, MOST_SECONDS) if 0 < passed < np.inf else USUAL_STEP
+        against = 1 if change == "release" or not decision.trusted else AGAINST if named else 0
+        self._sums = {
+            name: total if name == named else max(0.0, total - against * step)
+            for name, total in self._sums.items()
+        }
+        if named == accepted or named is None:
+            self._doubt = min(DOUBT_SECONDS, max(0.0, self._doubt + (-step if named else step)))
+            is_doubted = self._doubt > (TOLERANCE if named else DOUBT_SECONDS - TOLERANCE)
+            return None if is_doubted else accepted, False
+        self._sums[named] = self._sums.get(named, 0.0) + step * _weight(decision)
+        if self._sums[named] < needed(change, steadiness):
+            return named, False
+        self._sums, self._doubt = {}, 0.0
+        return named, True
+
+
+def _weight(decision: Decision) -> float:
+    *_others, second, first = [-np.inf, *np.sort(np.asarray(decision.membership))]
+    return float(min(1.0, LEAST_WEIGHT + WEIGHT_OF_LEAD * (first - second)))
+
+
+class Vote:
+    """A majority among the last decisions, which must then last."""
+
+    def __init__(self) -> None:
+        self._votes: list[str | None] = []
+        self._winner: str | None = None
+        self._since = 0.0
+
+    def take(
+        self, decision: Decision, named: str | None, allowed: bool, vote: int, dwell: float
+    ) -> tuple[str | None, bool]:
+        self._votes = [*self._votes, named][-vote:]
+        winner = named if allowed and 2 * self._votes.count(named) > vote else None
+        if winner != self._winner:
+            self._winner, self._since = winner, decision.time
+        return winner, winner is not None and round(decision.time - self._since, 6) >= dwell

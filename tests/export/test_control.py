@@ -1,0 +1,62 @@
+"""The guard and the controller in C, against those in Python."""
+
+import ctypes
+
+import numpy as np
+import pytest
+
+import ieit
+from ieit.export import to_c
+from ieit.signals.windows import sliding_windows
+from ieit_hardware import Controller, LiveRecognizer
+from tests.export.compiling import Compiled
+from tests.hardware.test_guard import FAULTS, counts, performed, trained
+
+pytestmark = pytest.mark.filterwarnings("ignore::ieit.IEITWarning")
+
+CAUSES = (None, "flat", "railed", "hum", "loud", "gain", "gap")
+HOLD, GO_ON, MOVE = range(3)
+
+
+class Command(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_int) for name in ("decision", "gesture", "action", "fault", "channel")),
+        ("intensity", ctypes.c_double),
+    )
+
+
+@pytest.fixture(scope="module")
+def signal():
+    """Gestures, with and without rest between them, then each fault, and a gap."""
+    clean = performed(["rest", "fist", "open", "rest", "pinch", "open"], lambda x, t: x, 0).samples
+    spoiled = [performed(["rest", "fist"], spoil, 1).samples for spoil, _words in FAULTS.values()]
+    weak = ieit.SimulatedArm().record(["rest", "fist"], repetitions=1, efforts=[0.6]).samples
+    return np.concatenate([clean, *spoiled, np.full((30, 4), np.nan), counts(weak)])
+
+
+def expected(model, signal, steadiness):
+    controller, numbers = Controller(steadiness=steadiness), [*model.classes_, None]
+    for decision in LiveRecognizer(model, guard=True).feed(signal):
+        gesture, fault = controller.update(decision), decision.fault
+        holds = gesture is None or controller.is_in_doubt
+        action = HOLD if holds else MOVE if controller.state in ("rest", "active") else GO_ON
+        cause = "gap" if decision.membership is None else fault and fault.cause
+        channel = fault.channels[0] if fault and fault.channels else -1
+        yield numbers.index(gesture), action, CAUSES.index(cause), channel, controller.intensity
+
+
+@pytest.mark.parametrize(
+    ("options", "steadiness"), [({}, None), ({"mains": 50}, 0.1), ({"description": "network"}, 0.7)]
+)
+def test_it_gives_the_commands_of_live_control(options, steadiness, signal, tmp_path):
+    model = trained(**options)
+    program = to_c(model, steadiness=steadiness)
+    control = Compiled(program, tmp_path).library.gestures_control
+    control.restype, commands = ctypes.POINTER(Command), []
+    for window in sliding_windows(signal, model.window_size_, 50).copy():
+        row = model.front_end_(np.nan_to_num(window[None]))
+        got = control(window.ctypes, *[row.ctypes] * ("description" in options)).contents
+        commands.append((got.gesture % 4, got.action, got.fault, got.channel, got.intensity))
+    np.testing.assert_allclose(commands, list(expected(model, signal, steadiness)), atol=1e-9)
+    assert {command[2] for command in commands} == set(range(len(CAUSES)))
+    assert {command[0] for command in commands} == set(range(4))
