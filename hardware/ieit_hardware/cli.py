@@ -4,36 +4,44 @@ import math
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 import ieit
-from ieit.cli import Commands
-from ieit.errors import ParameterError
+from ieit._compat import current
+from ieit.cli import Commands, together
+from ieit.cli._inputs import plain_warnings
+from ieit.control.controller import Controller
+from ieit.control.decisions import check_recognizer
+from ieit.errors import DataError, ParameterError
 from ieit.grips import Grips
 from ieit.i18n import _
-from ieit_hardware.consumer import Consumer
-from ieit_hardware.control import Control
-from ieit_hardware.controller import Controller
-from ieit_hardware.devices import Device, open_device
 from ieit_hardware.errors import DisconnectedError, SilenceError
-from ieit_hardware.guide import Script
-from ieit_hardware.hands import Hand, SerialHand
-from ieit_hardware.motion_test import MotionTest
-from ieit_hardware.ports import list_ports
-from ieit_hardware.prompts import Prompt
+from ieit_hardware.live.adapting import LiveAdapter
+from ieit_hardware.live.setup import LiveSetup, Status
 from ieit_hardware.protocols import PROTOCOLS
-from ieit_hardware.recorder import Recorder
+from ieit_hardware.sources.device import Device
+from ieit_hardware.sources.opening import open_device
+from ieit_hardware.sources.ports import list_ports
+from ieit_hardware.sources.serial_port import SerialSource
+from ieit_hardware.tasks.guided_recording import Script
+from ieit_hardware.tasks.motion_test import MotionTest
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _SECONDS = click.FloatRange(min=0)
-_DEVICE_OPTIONS = (
-    click.option("--port", required=True, help="A serial port, 'simulated', or a file to replay."),
-    click.option("--protocol", type=click.Choice(PROTOCOLS), default="plotter"),
+_SETTINGS = ("steadiness", "vote", "dwell", "rest", "via_rest", "proportional", "guard")
+_device_options = together(
+    click.option(
+        "--port",
+        required=True,
+        help="A serial port, brainflow:BOARD, lsl:NAME, simulated, or a file.",
+    ),
+    click.option("--protocol", type=click.Choice([*PROTOCOLS, "auto"]), default="plotter"),
     click.option("--rate", type=float, help="Hz, if the source does not state it (1000)."),
     click.option("--baud", type=int, help="If it is not the protocol's usual one."),
     click.option("--channels", type=int, help="Use only this many."),
@@ -42,16 +50,11 @@ _DEVICE_OPTIONS = (
 )
 
 
-def _device_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_DEVICE_OPTIONS):
-        command = option(command)
-    return command
-
-
-@click.group(cls=Commands, context_settings={"show_default": True})
+@click.group(cls=Commands, context_settings={"show_default": True, "token_normalize_func": current})
 @click.version_option(package_name="ieit")
 def main() -> None:
     """Record EMG from a board, and move a hand by it."""
+    click.get_current_context().with_resource(plain_warnings())
 
 
 @main.command()
@@ -74,34 +77,28 @@ def ports() -> None:
 @click.option("--countdown", default=Script.countdown, help="Seconds before each trial.")
 @click.option("--seconds", type=float, help="With no gestures: how long; else until Ctrl+C.")
 @click.option("--person", default="")
-@click.option("--sitting", default="")
+@click.option("--session", default="", help="The name of this recording session.")
 @click.option("--overwrite", is_flag=True)
 def record(file: Path, gestures: str | None, reconnect: float, **options: Any) -> None:
     """Record to FILE, a CSV file. Enter redoes the last trial; Ctrl+C ends early."""
     timing = {name: options.pop(name) for name in ("repetitions", "hold", "rest", "countdown")}
-    details = {name: options.pop(name) for name in ("seconds", "person", "sitting", "overwrite")}
+    details = {name: options.pop(name) for name in ("seconds", "person", "session", "overwrite")}
     script = None if gestures is None else Script(gestures.split(","), **timing)
-
-    def status() -> str:
-        prompt = recorder.prompt
-        return _describe(prompt) if prompt else f"{int(recorder.seconds)} s"
 
     def redo() -> None:
         with suppress(ParameterError):  # there is nothing to redo yet
-            recorder.redo()
+            setup.redo()
 
-    with _open(**options) as device:
-        recorder = Recorder(device, file, script, **details)
+    with LiveSetup(_open(**options)) as setup:
+        setup.record(script, file, **details)
         try:
-            with recorder:
-                _follow(recorder, status, redo, reconnect)
+            with setup.recorder:
+                _follow(setup, redo, reconnect)
         finally:
-            click.echo(
-                _("Recorded {seconds:.1f} s to {path}. Samples lost: {lost}.").format(
-                    seconds=recorder.seconds, path=file, lost=device.lost
-                )
-            )
-        _check_rate(device)
+            text = _("Recorded {seconds:.1f} s to {path}. Samples lost: {lost}.")
+            seconds, lost = setup.recorder.seconds, setup.device.lost
+            click.echo(text.format(seconds=seconds, path=file, lost=lost))
+        _check_rate(setup.device)
 
 
 @main.command()
@@ -109,96 +106,149 @@ def record(file: Path, gestures: str | None, reconnect: float, **options: Any) -
 @_device_options
 @click.option("--hand", "hand_port", help="The port of the hand's board; it may equal --port.")
 @click.option("--grips", "grips_file", type=_FILE, help="Finger positions, as JSON.")
-@click.option("--vote", default=Controller().vote, help="Decisions in the majority vote.")
-@click.option("--dwell", default=Controller().dwell, help="Seconds before a gesture is accepted.")
+@click.option("--steadiness", type=float, help="From 0, quick, to 1, seldom wrong. [default: 0.5]")
+@click.option("--vote", type=int, help="In place of --steadiness: decisions in a majority vote.")
+@click.option("--dwell", type=float, help="With a vote: seconds before a gesture is accepted.")
 @click.option("--rest", default=Controller().rest, help="The class of the relaxed arm.")
 @click.option("--via-rest", is_flag=True, help="Accept a new gesture only from rest.")
+@click.option("--proportional", is_flag=True, help="Move at the speed of the effort.")
+@click.option("--guard/--no-guard", default=True, help="Hold the hand on a bad signal.")
+@click.option("--put-on-again", is_flag=True, help="First adapt to 15 s of free movement.")
+@click.option("--adapt", is_flag=True, help="Keep adapting while running.")
+@click.option("--leave-out", is_flag=True, help="Go on without a faulty channel, where possible.")
+@click.option("--lsl", metavar="NAME", help="Publish the decisions as an LSL stream of this name.")
 @click.option("--motion-test", type=int, metavar="N", help="Ask for each gesture N times.")
+@click.option("--results", type=_FILE, help="Write the Motion Test's attempts here, as CSV.")
 @click.option("--seconds", type=_SECONDS, help="How long; else until Ctrl+C.")
 def run(
     model_file: Path,
     hand_port: str | None,
     grips_file: Path | None,
+    lsl: str | None,
     motion_test: int | None,
+    results: Path | None,
     seconds: float | None,
     reconnect: float,
     **options: Any,
 ) -> None:
     """Recognize gestures with MODEL and move a hand. Enter stops and resumes; Ctrl+C ends."""
-    controller = Controller(*(options.pop(name) for name in ("vote", "dwell", "rest", "via_rest")))
-    model = ieit.load(model_file)
+    settings = {name: options.pop(name) for name in _SETTINGS}
+    first, always, sparing = (options.pop(name) for name in ("put_on_again", "adapt", "leave_out"))
+    if results and (motion_test is None or results.exists()):
+        raise click.UsageError(_("--results needs --motion-test, and the name of a new file."))
+    model = check_recognizer(ieit.load(model_file))
     grips = Grips.load(grips_file) if grips_file else Grips()
-    gestures = [str(name) for name in model.classes_ if str(name) != controller.rest]
-    test = None if motion_test is None else MotionTest(gestures, motion_test)
-    if options["rate"] is None:
-        options["rate"] = getattr(model, "rate", None)
+    options["rate"] = model.rate if options["rate"] is None else options["rate"]
     if options["port"] == "simulated" and options["channels"] is None:
-        options["channels"] = getattr(model, "n_channels_", None)
-    if gripless := [name for name in gestures if name not in grips]:
+        options["channels"] = model.n_channels_
+
+    def toggle() -> None:
+        (setup.resume if setup.is_stopped else setup.stop)()
+
+    def is_over() -> bool:
+        if sparing and adapter.spare_channels:
+            was_stopped = setup.is_stopped
+            adapter.leave_out()
+            if not was_stopped:
+                setup.resume()
+            click.echo(setup.model.adaptation_)
+        out_of_time = seconds is not None and device.count - start >= seconds * device.rate
+        return out_of_time or (motion_test is not None and setup.task.done)
+
+    with LiveSetup(device := _open(**options)) as setup, LiveAdapter(setup) as adapter:
+        setup.send_decisions(lsl)
+        setup.use_hand(hand_port)
+        setup.use_grips(grips)
+        setup.tune(**settings | {"via_rest": None})
+        setup.use(model)
+        setup.tune(via_rest=settings["via_rest"])
+        _introduce(setup)
+        if first:
+            _put_on_again(adapter)
+        adapter.continuous = always
+        setup.resume()
+        start = device.count
+        if motion_test is not None:
+            setup.start_test(motion_test)
+        try:
+            _follow(setup, toggle, reconnect, is_over, lambda: adapter.spare_channels)
+        finally:
+            if motion_test is not None:
+                _report(setup.task, results)
+
+
+def _introduce(setup: LiveSetup) -> None:
+    if setup.mismatch:
+        raise DataError(setup.mismatch)
+    for line in (*setup.control.match.notes, *setup.control.match.doubts):
+        click.echo(line, err=True)
+    if gripless := sorted({*setup.gestures} - {*setup.grips, setup.settings["rest"]}):
         notice = _("The hand ignores {names}: give them finger positions with --grips.")
         click.echo(notice.format(names=", ".join(gripless)), err=True)
 
-    def status() -> str:
-        if controller.state == "stopped":
-            return _("Stopped. Press Enter to resume.")
-        if controller.state == "no signal":
-            return _("No signal.")
-        return _describe(test.prompt) if test else controller.gesture or _("unknown")
 
-    def toggle() -> None:
-        (control.resume if controller.state == "stopped" else control.stop)()
+def _put_on_again(adapter: LiveAdapter) -> None:
+    shown = {""}
 
-    def is_over() -> bool:
-        out_of_time = seconds is not None and device.count - start >= seconds * device.rate
-        return out_of_time or (test is not None and test.prompt.phase == "done")
+    def show_prompt(_share: float) -> None:
+        if (prompt := adapter.setup.status.prompt) not in shown:
+            shown.add(prompt)
+            click.echo(prompt)
 
-    with ExitStack() as stack:
-        device = stack.enter_context(_open(**options))
-        board = device if hand_port == options["port"] else hand_port
-        hand = stack.enter_context(SerialHand(board) if board else Hand())
-        control = stack.enter_context(
-            Control(device, model, hand, grips=grips, controller=controller)
-        )
-        start = device.count
-        if test:
-            control.start_test(test)
-            stack.callback(_report, test)
-        _follow(control, status, toggle, reconnect, is_over)
+    adapter.put_on_again(show_prompt)
+    click.echo(adapter.setup.model.adaptation_)
 
 
-def _open(rate: float | None, **options: Any) -> Device:
-    device = open_device(rate=1000 if rate is None else rate, **options)
+def _open(**options: Any) -> Device:
+    device = open_device(**options)
     if device.simulated:
         opened = _("{name}: {count} channels at {rate:g} Hz (simulated data)")
     else:
         opened = _("{name}: {count} channels at {rate:g} Hz")
     click.echo(opened.format(name=device.name, count=len(device.channels), rate=device.rate))
+    if options["protocol"] == "auto" and isinstance(source := device.source, SerialSource):
+        click.echo(f"--protocol {source.protocol} --baud {source.baud}")
     return device
 
 
 def _follow(
-    work: Consumer,
-    status: Callable[[], str],
+    setup: LiveSetup,
     on_enter: Callable[[], None],
     patience: float,
     is_over: Callable[[], bool] = lambda: False,
+    can_spare: Callable[[], object] = lambda: False,
 ) -> None:
-    """Print ``status`` whenever it changes, until the work is over or Ctrl+C is pressed."""
+    """Print each new status, until the work is over or Ctrl+C is pressed."""
     if sys.stdin and sys.stdin.isatty():
         threading.Thread(target=_watch_keyboard, args=(on_enter,), daemon=True).start()
-    shown = ""
+    news = deque([setup.status])  # printed by this thread, so that a full pipe cannot stall a hand
+    setup.observe(lambda change: news.append(change.new), "status")
+    shown, finished = "", False
     with suppress(KeyboardInterrupt):
-        while not is_over():
-            if (line := status()) != shown:
-                click.echo(shown := line)
+        while not (finished or is_over()):
             try:
-                if work.wait(0.03):
-                    return
+                finished = (setup.recorder or setup.control).wait(0.03)
             except (DisconnectedError, SilenceError) as error:
-                if not patience or error is not work.device.error:
+                if not patience or error is not setup.device.error:
                     raise
                 click.echo(shown := str(error), err=True)
-                work.device.reconnect(patience)
+                setup.device.reconnect(patience)
+            while news:
+                if (line := _in_words(news.popleft())) != shown:
+                    click.echo(shown := line)
+                    if setup.status.trouble in line and can_spare():
+                        click.echo(_("The model can do without it: run again with --leave-out."))
+
+
+def _in_words(status: Status) -> str:
+    if not status.state:  # nothing is being recognized
+        return status.prompt or f"{status.recorded_seconds} s"
+    if status.trouble:
+        return f"{_('The hand holds still.')} {status.trouble}"
+    frozen = {"stopped": _("Stopped. Press Enter to resume."), "no signal": _("No signal.")}
+    if status.state == "unsure" and not status.prompt:
+        return _("unknown")
+    return frozen.get(status.state) or status.prompt or status.gesture or _("unknown")
 
 
 def _watch_keyboard(on_enter: Callable[[], None]) -> None:
@@ -208,23 +258,18 @@ def _watch_keyboard(on_enter: Callable[[], None]) -> None:
             on_enter()
 
 
-def _describe(prompt: Prompt) -> str:
-    return f"[{prompt.trial}/{prompt.trials}] {prompt.text}"
-
-
 def _check_rate(device: Device) -> None:
-    measured = device.measured_rate
-    if measured and not device.simulated and not math.isclose(measured, device.rate, rel_tol=0.1):
+    if device.rate_is_off:
         click.echo(
             _(
                 "The samples came at about {measured:.0f} Hz, not {rate:g} Hz. Correct the rate "
                 "at the top of the file, and give --rate next time."
-            ).format(measured=measured, rate=device.rate),
+            ).format(measured=device.measured_rate, rate=device.rate),
             err=True,
         )
 
 
-def _report(test: MotionTest) -> None:
+def _report(test: MotionTest, results: Path | None) -> None:
     if not test.attempts:
         return
     rate = _("Completion rate: {share:.0%} of {count} attempts")
@@ -234,3 +279,5 @@ def _report(test: MotionTest) -> None:
         (_("Completion time"), test.completion_time),
     ):
         click.echo(f"{name}: {'-' if math.isnan(seconds) else f'{seconds:.2f} s'}")
+    if results:
+        test.save(results)

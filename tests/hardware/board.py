@@ -16,8 +16,6 @@ import pytest
 
 from ieit_hardware.protocols.framed import sample_frame
 
-tty = pytest.importorskip("tty", reason="pseudo-terminals need POSIX")
-
 # The channel count of each protocol's usual board.
 CHANNELS = {"plotter": 3, "ieit": 6, "backyard": 2, "olimex": 6, "cyton": 8, "chords": 6}
 # What a board answers; it streams once it has heard the last of these.
@@ -71,6 +69,15 @@ def eventually(condition, patience=30):
         time.sleep(0.01)
 
 
+def read_to_the_end(source, failure):
+    blocks = []
+    while True:
+        try:
+            blocks.append(source.read())
+        except failure:
+            return np.concatenate(blocks or [[]])
+
+
 class Cable:
     """A pseudo-terminal whose name, ``port``, stays the same when it is unplugged and plugged in.
 
@@ -78,6 +85,7 @@ class Cable:
     """
 
     def __init__(self, folder):
+        self._tty = pytest.importorskip("tty", reason="pseudo-terminals need POSIX")
         self._link = folder / "ttyBOARD"
         self.port = str(self._link)
         self.received = bytearray()
@@ -98,7 +106,7 @@ class Cable:
 
     def plug_in(self):
         near, far = os.openpty()
-        tty.setraw(far)
+        self._tty.setraw(far)
         os.set_blocking(near, False)
         self._link.symlink_to(os.ttyname(far))
         self._ends = near, far
@@ -139,16 +147,16 @@ class Board(Cable):
         self.signal = signal or Ramp(CHANNELS[protocol])
         self.protocol, self.muted, self.sent = protocol, False, 0
         self._dialog = list(DIALOGS.get(protocol, {}).items())
-        self._awake_at = time.monotonic() + boot
+        self.awake_at = time.monotonic() + boot
 
     def answer(self, heard):
         now, rate = time.monotonic(), round(self.signal.rate)
-        if now < self._awake_at:
+        if now < self.awake_at:
             return b""
         if self._dialog:
-            self._awake_at = now
+            self.awake_at = now
             return self._dialog.pop(0)[1] if self._dialog[0][0] in heard else b""
-        samples = self.signal.read(int((now - self._awake_at) * rate) - self.sent)
+        samples = self.signal.read(int((now - self.awake_at) * rate) - self.sent)
         if samples.dtype.kind == "f":
             samples = np.clip(512 + 200 * samples, 0, 1023).round().astype(int)
         frames = [

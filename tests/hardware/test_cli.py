@@ -10,7 +10,7 @@ import ieit
 from ieit.data.recording_file import RecordingWriter
 from ieit_hardware import open_device
 from ieit_hardware.cli import main
-from ieit_hardware.ports import Port
+from ieit_hardware.sources.ports import Port
 from tests.hardware.board import Board
 
 
@@ -84,7 +84,7 @@ def test_enter_redoes_a_trial_and_ctrl_c_keeps_the_file(tmp_path):
 
 def test_run_on_a_replayed_file_names_the_gestures(model_file, tmp_path):
     with RecordingWriter(tmp_path / "fist.csv", 1000, list("abcd")) as writer:
-        writer.append(ieit.SimulatedArm().record(["fist"], repetitions=1, seconds=1.5).samples)
+        writer.append(ieit.SimulatedArm(seed=1).record(["fist"], repetitions=1).samples)
     result = invoke("run", model_file, "--port", tmp_path / "fist.csv")
     assert result.exit_code == 0
     assert "fist" in result.output.splitlines()

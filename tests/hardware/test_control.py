@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import ieit
 from ieit.signals.windows import sliding_windows
@@ -42,7 +41,8 @@ class Loudness:
 
     def recognize(self, window):
         loudness = window.std()
-        return "rest" if loudness < 10 else "fist" if loudness < 500 else None, np.ones(2)
+        answer = "rest" if loudness < 10 else "fist" if loudness < 500 else None
+        return answer, np.equal(self.classes_, answer or "").astype(float)
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_live_decisions_are_the_offline_ones_for_any_chunking(model, signal, cut
 
 def test_the_hand_follows_gestures_freezes_on_a_gap_and_ignores_the_unknown():
     script = [0] * 10 + [1] * 10 + [np.nan] + [1] * 10 + [2] * 10
-    loudness = np.repeat(np.array(script) ** 4 * 100, 100)[:, None]
+    loudness = np.repeat(np.array(script) ** 4 * 100 + 1, 100)[:, None]
     samples = loudness * np.random.default_rng(0).normal(size=(len(loudness), 4))
     hand = Logged()
     with (
@@ -105,8 +105,8 @@ def test_the_simulated_arm_passes_the_motion_test(model):
     test = MotionTest(["fist", "open"], repetitions=3)
     with open_device("simulated", realtime=False) as device, Control(device, model) as control:
         with pytest.raises(ieit.IEITError, match="got 'pinch'"):
-            control.start_test(MotionTest(["pinch"]))
-        control.start_test(test)
+            control.start_task(MotionTest(["pinch"]))
+        control.start_task(test)
         eventually(lambda: test.prompt.phase == "done")
     assert sorted(attempt.gesture for attempt in test.attempts) == ["fist"] * 3 + ["open"] * 3
     assert test.completion_rate >= 0.5

@@ -10,7 +10,7 @@ from serial.tools.list_ports_common import ListPortInfo
 import ieit
 import ieit_hardware as hardware
 from ieit_hardware import PROTOCOLS, open_device
-from tests.hardware.board import CHANNELS, Board, Cable, Ramp, eventually, is_ramp
+from tests.hardware.board import CHANNELS, Board, Cable, Ramp, eventually, is_ramp, read_to_the_end
 
 RATES = {"plotter": 800, "ieit": 1000, "backyard": 5000, "olimex": 250, "cyton": 250, "chords": 250}
 
@@ -21,21 +21,12 @@ class Babbler(Cable):
         self.answer = lambda heard: words()
 
 
-def read_to_the_end(source, failure):
-    blocks = []
-    while True:
-        try:
-            blocks.append(source.read())
-        except failure:
-            return np.concatenate(blocks)
-
-
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_every_protocol_streams_from_a_port(protocol, tmp_path):
     channels = CHANNELS[protocol]
     with (
         Board(tmp_path, Ramp(channels, RATES[protocol]), protocol) as board,
-        open_device(board.port, protocol, 800, channels=channels, timeout=30) as device,
+        open_device(board.port, protocol, RATES[protocol], channels=channels, timeout=30) as device,
     ):
         eventually(lambda: device.count > 30)
         samples = np.concatenate([device.read(), device.read(30)])
@@ -94,14 +85,14 @@ def test_names_that_are_no_port(tmp_path):
 def test_usb_ports_are_listed_first(monkeypatch):
     built_in, board = (ListPortInfo(name, skip_link_detection=True) for name in ("COM1", "COM7"))
     board.vid, board.description = 0x2341, "Arduino Uno"
-    monkeypatch.setattr("ieit_hardware.ports.comports", lambda: [built_in, board])
+    monkeypatch.setattr("ieit_hardware.sources.ports.comports", lambda: [built_in, board])
     assert hardware.list_ports() == [("COM7", "Arduino Uno", True), ("COM1", "", False)]
 
 
 @pytest.mark.parametrize(
     ("words", "failure", "remedy"),
     [
-        (lambda: b"", hardware.SilenceError, "switched on"),
+        (lambda: b"", hardware.SilenceError, "switched on.*'auto'"),
         (lambda: b"Muscle is tense\n", hardware.ProtocolError, "Muscle is tense"),
         (partial(np.random.default_rng(0).bytes, 99), hardware.BaudError, "115200 baud"),
     ],
@@ -130,10 +121,10 @@ def test_a_board_that_falls_silent_is_given_up(tmp_path):
 def test_a_pause_too_long_for_the_counter_is_still_a_gap(protocol, least, tmp_path):
     with (
         Board(tmp_path, Ramp(6, RATES[protocol]), protocol) as board,
-        open_device(board.port, protocol, 800, timeout=30) as device,
+        open_device(board.port, protocol, RATES[protocol], timeout=30) as device,
     ):
         board.muted = True
-        eventually(lambda: device._source._stalled > 1.05)
+        eventually(lambda: device.source._stalled > 1.05)
         board.muted = False
         eventually(lambda: device.lost > least)
         assert len(ieit.Recording(device.read(), device.rate).gaps) == 1

@@ -10,7 +10,7 @@ FIST = (1, 1, 1, 1, 1)
 
 def test_the_virtual_hand_travels_and_can_be_frozen(monkeypatch):
     now = 0.0
-    monkeypatch.setattr("ieit_hardware.hands.monotonic", lambda: now)
+    monkeypatch.setattr("ieit_hardware.control.hands.monotonic", lambda: now)
     hand = Hand()
     hand.move([1, 0, 0.3, 1, 1])
     now = 0.255

@@ -3,24 +3,38 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import ieit
 from ieit.data.recording_file import read_recording
 from ieit.errors import FileError
 from ieit_hardware import DisconnectedError, Recorder, Script, open_device
-from ieit_hardware.guide import Guide
+from ieit_hardware.tasks.guided_recording import GuidedRecording
 from tests.hardware.board import Board, eventually, is_ramp
 
 TINY = Script(["a", "b"], repetitions=2, countdown=2, settle=1, hold=3, rest=1)
 QUICK = Script(["rest", "fist"], repetitions=2, countdown=0.2, settle=0.3, hold=0.5, rest=0.1)
 
 
-def labels(guide, samples, chunk=100):
-    chunks = (samples[at : at + chunk] for at in range(0, len(samples), chunk))
-    parts = [part for block in chunks for part in guide.label(block)]
-    return "".join((label or ".") * len(samples) for samples, label, _trial in parts)
+class Guide(GuidedRecording):
+    """It stands in for its own writer."""
+
+    def __init__(self, script, rate):
+        super().__init__(script, rate, self)
+        self.written, self.withdrawn = "", []
+
+    def append(self, samples, label="", trial=0):
+        self.written += (label or ".") * len(samples)
+
+    def discard(self, trial):
+        self.withdrawn.append(trial)
+
+
+def labels(guide, samples, chunk=99):
+    guide.written = ""
+    for start in range(0, len(samples), chunk):
+        guide.take(samples[start : start + chunk])
+    return guide.written
 
 
 def trials(path):
@@ -62,7 +76,8 @@ def test_prompts_count_down():
 def test_redo(elapsed, trial, withdrawn, then):
     guide = Guide(TINY, 1)
     labels(guide, np.zeros((elapsed, 1)))
-    assert guide.redo(trial) == withdrawn
+    guide.redo(trial)
+    assert guide.withdrawn == withdrawn
     assert labels(guide, np.zeros((99, 1))).replace(".", "")[::3] == then
 
 

@@ -2,10 +2,12 @@
 
 from ieit._checks import check_option
 from ieit_hardware.protocols.backyard import BackyardDecoder
+from ieit_hardware.protocols.chords import ChordsDecoder
+from ieit_hardware.protocols.cyton import CytonDecoder
 from ieit_hardware.protocols.decoder import Decoder
 from ieit_hardware.protocols.framed import FramedDecoder
+from ieit_hardware.protocols.olimex import OlimexDecoder
 from ieit_hardware.protocols.plotter import PlotterDecoder
-from ieit_hardware.protocols.vendors import ChordsDecoder, CytonDecoder, OlimexDecoder
 
 _DECODERS: dict[str, type[Decoder]] = {
     "plotter": PlotterDecoder,
@@ -19,8 +21,22 @@ PROTOCOLS = tuple(_DECODERS)
 
 
 def make_decoder(protocol: str, channels: int | None = None) -> Decoder:
-    """A new decoder. Only a Backyard Brains board has to be told its ``channels``.
+    """Make a decoder, which turns a board's bytes into samples.
 
+    Parameters
+    ----------
+    protocol : str
+        One of :data:`PROTOCOLS`.
+    channels : int, optional
+        How many the board sends. Only ``"backyard"`` needs it; the others ignore it.
+
+    Returns
+    -------
+    Decoder
+        Its ``feed(bytes)`` returns the completed samples, of shape (n, channels).
+
+    Examples
+    --------
     >>> make_decoder("backyard", 2).feed(bytes.fromhex("84 00 05 3C 84"))
     array([[512., 700.]])
     """

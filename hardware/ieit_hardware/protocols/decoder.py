@@ -16,24 +16,42 @@ Piece: TypeAlias = Floats | Sequence[float] | int
 class Decoder(ABC):
     """Bytes in, samples out. How the bytes are cut into chunks makes no difference."""
 
-    baud: ClassVar[int]
+    #: The baud rates that such boards use, the most usual first.
+    bauds: ClassVar[tuple[int, ...]]
     unit: ClassVar[str] = "counts"
     #: What to send before the port is closed.
     farewell: ClassVar[bytes] = b""
-    #: After how many samples the counter repeats; 1 without a counter.
-    period: ClassVar[int] = 1
+    #: Samples in a row that noise does not produce.
+    convincing: ClassVar[int] = 8
 
+    #: After how many samples the counter repeats; 1 without a counter.
+    period: int = 1
     #: 0 until the stream has shown it.
     channels: int = 0
     names: tuple[str, ...] | None = None
     #: Samples per second, where the protocol states it.
     rate: float | None = None
+    #: Rates that such a board may have in place of ``rate``. Only the clock can tell.
+    other_rates: tuple[float, ...] = ()
     #: The converter's range, where the protocol states it.
     limits: tuple[float, float] | None = None
+    #: What the board has called itself.
+    board: str = ""
+    #: For how many seconds a board that already streams may yet say what it is.
+    patience: float = 0.0
+    #: What has been assumed, because the board has not said.
+    doubt: str = ""
+    #: Why no samples can come, if the board has said so.
+    complaint: str = ""
 
     def __init__(self) -> None:
         self.lost = 0
         self._buffer = b""
+
+    @property
+    def baud(self) -> int:
+        """The most usual baud rate."""
+        return self.bauds[0]
 
     @property
     def request(self) -> bytes:
@@ -43,13 +61,17 @@ class Decoder(ABC):
     def feed(self, data: bytes) -> Floats:
         """The samples that ``data`` completes, as ``(n, channels)``. A lost one is a row of NaN."""
         blocks: list[ArrayLike] = []
+        channels = self.channels
         for piece in self._decode(bytes(data)):
+            if self.channels != channels:
+                blocks, channels = [], self.channels
             if isinstance(piece, int):
                 self.lost += piece
                 blocks.append(np.full((piece, self.channels), np.nan))
             else:
                 blocks.append(piece)
-        return np.vstack([np.empty((0, self.channels)), *blocks])
+        kept = blocks if self.channels == channels else []
+        return np.vstack([np.empty((0, self.channels)), *kept])
 
     @abstractmethod
     def _decode(self, data: bytes) -> Iterator[Piece]: ...
@@ -64,6 +86,7 @@ class FrameDecoder(Decoder):
     """Frames that start with fixed bytes and carry a counter."""
 
     period = 256
+    _counts: ClassVar[int] = 256  # the values that a frame's counter takes
     _sync: ClassVar[bytes]
     _has_checksum: ClassVar[bool] = False
     _size: int
@@ -80,7 +103,12 @@ class FrameDecoder(Decoder):
         return self._size
 
     def _missed(self, counter: int, expected: int) -> int:
-        return (counter - expected) % self.period
+        return (counter - expected) % self._counts
+
+    def _accept(self, frame: Frame, missed: int) -> Iterator[Piece]:
+        if missed:
+            yield missed
+        yield frame.values
 
     def _decode(self, data: bytes) -> Iterator[Piece]:
         buffer = self._buffer = self._buffer + data
@@ -100,10 +128,10 @@ class FrameDecoder(Decoder):
             if frame is None:
                 position = start + 1
                 continue
-            if self._expected is not None and frame.counter != self._expected:
-                yield self._missed(frame.counter, self._expected)
-            yield frame.values
-            self._expected = (frame.counter + 1) % self.period
+            expected = frame.counter if self._expected is None else self._expected
+            missed = 0 if frame.counter == expected else self._missed(frame.counter, expected)
+            yield from self._accept(frame, missed)
+            self._expected = (frame.counter + 1) % self._counts
             position = stop
         else:
             start = max(position, len(buffer) - len(self._sync) + 1)
@@ -111,4 +139,4 @@ class FrameDecoder(Decoder):
 
     def _follows(self, frame: Frame, data: bytes) -> bool:
         witness = self._parse(data) if data.startswith(self._sync) else None
-        return witness is not None and witness.counter == (frame.counter + 1) % self.period
+        return witness is not None and witness.counter == (frame.counter + 1) % self._counts

@@ -33,9 +33,9 @@ def command_frame(grip: Sequence[float] | None) -> bytes:
 class FramedDecoder(FrameDecoder):
     """Frames that state their channel count and rate, with a 16-bit counter and a CRC."""
 
-    baud = 500_000
+    bauds = (500_000,)
     limits = (0, 1023)
-    period = 2**16
+    period = _counts = 2**16
     _sync = _SAMPLE_SYNC
     _has_checksum = True
 

@@ -41,7 +41,7 @@ class PlotterDecoder(Decoder):
            [nan, nan]])
     """
 
-    baud = 115_200
+    bauds = (115_200,)
     unit = ""
 
     def __init__(self) -> None:

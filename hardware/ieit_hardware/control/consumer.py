@@ -3,20 +3,26 @@
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from typing import Self
 
+from ieit._checks import check_option
 from ieit._types import Floats
-from ieit_hardware.devices import Device
+from ieit.i18n import _
+from ieit_hardware.control.task import Task
 from ieit_hardware.errors import DeviceError, EndOfRecording
+from ieit_hardware.sources.device import Device
 
 _TICK_SECONDS = 0.05
 
 
 class Consumer(ABC):
-    """It outlives a failure of the device, and goes on when the device is reconnected."""
+    """Reads a device, and runs a task on it. It goes on when a lost device is reconnected."""
 
-    def __init__(self, device: Device) -> None:
-        self.device = device
+    def __init__(self, device: Device, task: Task | None = None) -> None:
+        self.device, self.task = device, task
+        #: Called from the thread after each step of the work.
+        self.on_step: Callable[[], object] = lambda: None
         self._reader = device.reader()
         self._lock = threading.RLock()
         self._failure: Exception | None = None
@@ -35,7 +41,7 @@ class Consumer(ABC):
 
     @property
     def error(self) -> Exception | None:
-        """What keeps the work from going on, if anything."""
+        """The error that is holding up the work, or None."""
         if self._failure:
             return self._failure
         outage = self._outage and self.device.error
@@ -43,13 +49,24 @@ class Consumer(ABC):
 
     @property
     def finished(self) -> bool:
-        """The work is complete or closed, or the replay has ended."""
+        """Whether the work is complete or closed, or the replay has ended."""
         with self._lock:
             ended = isinstance(self._outage and self.device.error, EndOfRecording)
             return ended or self._is_complete() or self._closing.is_set()
 
     def wait(self, timeout: float | None = None) -> bool:
-        """Whether the work finished within ``timeout`` seconds. Raises :attr:`error`."""
+        """Wait for the work to finish, and raise :attr:`error` if there is one.
+
+        Parameters
+        ----------
+        timeout : float, optional
+            The most seconds to wait.
+
+        Returns
+        -------
+        bool
+            Whether it has finished.
+        """
         start = time.monotonic()
         while not self.finished and not self.error:
             if timeout is not None and time.monotonic() - start >= timeout:
@@ -70,11 +87,13 @@ class Consumer(ABC):
             try:
                 while not self._closing.is_set():
                     self._step()
+                    self.on_step()
             finally:
                 with self._lock:
                     self._finish()
         except Exception as error:
             self._failure = error
+        self.on_step()
 
     def _step(self) -> None:
         if self._is_complete():
@@ -86,23 +105,44 @@ class Consumer(ABC):
             with self._lock:
                 if self._outage is None:
                     self._interrupt()
+                    if self.task:
+                        self.task.interrupt()
                 self._outage = error
             self._closing.wait(_TICK_SECONDS)
         else:
             with self._lock:
                 self._outage = None
-                self._take(samples)
+                self._pass_on(samples)
+
+    def _pass_on(self, samples: Floats) -> None:
+        task = self.task if self.task and not self.task.done else None
+        if task:
+            task.take(samples)
+        self._take(samples)
+        if task and task.autopilot:
+            self._perform(task.prompt.gesture if task.prompt.phase == "hold" else "rest")
+
+    def _perform(self, gesture: str) -> None:
+        """Make a simulated arm do what a person would."""
+        if (arm := self.device.arm) is not None and arm.gesture != gesture:
+            arm.gesture = gesture
 
     @abstractmethod
     def _is_complete(self) -> bool: ...
 
     @abstractmethod
     def _take(self, samples: Floats) -> None:
-        """Called often, even when no samples have come."""
+        """Process new samples. It is called often, even when none have come."""
 
     @abstractmethod
     def _interrupt(self) -> None:
-        """The device has failed."""
+        """React to a failure of the device."""
 
     @abstractmethod
     def _finish(self) -> None: ...
+
+
+def check_performable(device: Device, gestures: Sequence[str]) -> None:
+    if device.arm is not None:
+        for name in gestures:
+            check_option(_("A gesture of the simulated arm"), name, device.arm.gestures)

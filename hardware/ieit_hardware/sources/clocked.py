@@ -1,41 +1,19 @@
-"""Where a device's samples come from, and the two sources that need no hardware."""
+"""The two sources that need no hardware: the simulated arm and a replayed recording."""
 
 import time
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
 from ieit._types import Floats
 from ieit.data.recording import Recording, channel_names
+from ieit.data.simulation import SimulatedArm
 from ieit.errors import DataError
 from ieit.i18n import _
-from ieit.signals.simulation import SimulatedArm
 from ieit_hardware.errors import EndOfRecording
+from ieit_hardware.sources.base import Source
 
 _BLOCK_SECONDS = 0.02
-
-
-class Source(ABC):
-    """The attributes are valid once :meth:`open` has returned."""
-
-    name: str
-    rate: float
-    channels: tuple[str, ...]
-    unit: str = ""
-    limits: tuple[float, float] | None = None
-    simulated: bool = False
-    #: False if samples are made when a reader asks for them, not as time passes.
-    realtime: bool = True
-
-    @abstractmethod
-    def open(self) -> None: ...
-
-    @abstractmethod
-    def take(self) -> Floats:
-        """Wait a moment, and return what came, which may be nothing."""
-
-    @abstractmethod
-    def close(self) -> None: ...
 
 
 class _ClockedSource(Source):
@@ -50,9 +28,6 @@ class _ClockedSource(Source):
             self._due = max(self._due, now - 1) + count / self.rate
             time.sleep(max(0, self._due - now))
         return self._next(count)
-
-    def close(self) -> None:
-        """There is nothing to free."""
 
     @abstractmethod
     def _next(self, count: int) -> Floats: ...
@@ -79,7 +54,7 @@ class ReplaySource(_ClockedSource):
         self.name = recording.name or _("replay")
         self.rate, self.channels, self.unit = recording.rate, recording.channels, recording.unit
         self.simulated, self.realtime = recording.simulated, realtime
-        self.recording, self._loop = recording, loop
+        self.recording, self.loop = recording, loop
 
     def open(self) -> None:
         super().open()
@@ -90,7 +65,7 @@ class ReplaySource(_ClockedSource):
         self._position += count
         if len(samples):
             return samples
-        if not self._loop:
+        if not self.loop:
             raise EndOfRecording(_("The replay has reached the end of the recording."))
         self._position = 0
         return np.full((1, len(self.channels)), np.nan)  # no window may span the seam

@@ -4,23 +4,24 @@ import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from time import monotonic
-from typing import Self
 
 import numpy as np
 
+from ieit._types import Closing
 from ieit.errors import ParameterError
 from ieit.grips import RELAXED, Grip, as_grip
 from ieit.i18n import _
-from ieit_hardware.devices import Device, open_device
 from ieit_hardware.errors import DeviceError
 from ieit_hardware.protocols.framed import command_frame
-from ieit_hardware.serial_source import SerialSource
+from ieit_hardware.sources.device import Device
+from ieit_hardware.sources.opening import open_device
+from ieit_hardware.sources.serial_port import SerialSource
 
 _TRAVEL_SECONDS = 0.51  # from straight to closed, as in the firmware
 _REPEAT_SECONDS = 0.05  # the firmware stops the fingers after 0.25 s without a command
 
 
-class Hand:
+class Hand(Closing):
     """A virtual hand: draw its :attr:`position`.
 
     To drive a hand of your own, extend :meth:`move` and :meth:`hold`, and call ``super()``.
@@ -31,12 +32,6 @@ class Hand:
         self._start = self._target = RELAXED
         self._started_at = monotonic()
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
     @property
     def target(self) -> Grip:
         """Where the fingers are going."""
@@ -44,14 +39,20 @@ class Hand:
 
     @property
     def position(self) -> Grip:
-        """Where the fingers are now, reckoned from the commands and the time."""
+        """Where the fingers are now, estimated from the commands and the time since."""
         with self._lock:
             reach = (monotonic() - self._started_at) / _TRAVEL_SECONDS
             start = np.array(self._start)
             return Grip(*np.clip(self._target, start - reach, start + reach).tolist())
 
     def move(self, grip: Iterable[float]) -> None:
-        """Start toward ``grip``, and return at once."""
+        """Start moving the fingers, and return at once.
+
+        Parameters
+        ----------
+        grip : Grip or five floats
+            The bend of each finger from the thumb on, from 0 (straight) to 1 (closed).
+        """
         self._head_for(as_grip(grip))
 
     def hold(self) -> None:
@@ -59,6 +60,7 @@ class Hand:
         self._head_for(None)
 
     def close(self) -> None:
+        """Stop the fingers, and free any port that the hand opened."""
         self.hold()
 
     def _head_for(self, target: Grip | None) -> None:
@@ -70,22 +72,26 @@ class Hand:
 class SerialHand(Hand):
     """Five servos on a board with ieit's firmware.
 
-    ``board`` is the open device that also samples, or the port of a second board. While the board
-    is unreachable, :meth:`move` raises :class:`DeviceError`; it is not made up for later.
+    While the board is unreachable, :meth:`move` raises :class:`DeviceError`, and the command is not
+    sent later.
+
+    Parameters
+    ----------
+    board : Device or str
+        The open device that also samples, or the port of a second board.
     """
 
     def __init__(self, board: Device | str) -> None:
         super().__init__()
         self._owns_device = not isinstance(board, Device)
         self.device = board if isinstance(board, Device) else open_device(board, "ieit")
-        source = self.device._source
+        source = self.device.source
         if not isinstance(source, SerialSource) or source.protocol != "ieit":
-            raise ParameterError(
-                _(
-                    "{name} cannot move a hand. That takes a board with ieit's firmware, opened "
-                    "with the protocol 'ieit'."
-                ).format(name=self.device.name)
+            message = _(
+                "{name} cannot move a hand. That takes a board with ieit's firmware, opened "
+                "with the protocol 'ieit'."
             )
+            raise ParameterError(message.format(name=self.device.name))
         self._source = source
         self._command: bytes | None = None
         self._connection = source.connections

@@ -1,36 +1,34 @@
-"""One interface to a serial board, the simulated arm and a replayed recording."""
+"""One interface to any board, the simulated arm and a replayed recording."""
 
-import os
 import threading
 import time
-from collections import deque
-from pathlib import Path
-from typing import Self
+from collections.abc import Callable
 
 import numpy as np
 
-import ieit
-from ieit._checks import check_count, check_number, check_positive
-from ieit._types import AnyPath, Floats
-from ieit.data.recording import Recording
-from ieit.errors import ParameterError
+from ieit._checks import check_number, check_positive
+from ieit._types import Closing, Floats
+from ieit._warnings import warn
 from ieit.i18n import _
-from ieit.signals.simulation import SimulatedArm
 from ieit_hardware.errors import DeviceError, ProtocolError
-from ieit_hardware.ports import check_unpublished
-from ieit_hardware.ring import Ring
-from ieit_hardware.serial_source import SerialSource
-from ieit_hardware.sources import ArmSource, ReplaySource, Source
+from ieit_hardware.sources.base import Source
+from ieit_hardware.sources.clocked import ArmSource, ReplaySource
+from ieit_hardware.sources.rate import RateMeter
+from ieit_hardware.sources.ring import Ring
 
 _BUFFER_SECONDS = 60
-_RATE_SECONDS = 5  # over which the rate is measured
 
 
-class Device:
+class Device(Closing):
     """A source of samples, made by :func:`open_device`.
 
     A thread of its own reads the source into a buffer of the last minute, and every consumer
     takes from there at its own pace, so that none can hold up another.
+
+    Parameters
+    ----------
+    source : Source
+        The driver. The device opens it, and closes it at the end.
 
     Attributes
     ----------
@@ -46,11 +44,15 @@ class Device:
         Samples lost so far.
     error : DeviceError or None
         Why samples have stopped coming.
+    source : Source
+        The driver.
+    on_change : callable
+        Called, from any thread, when ``error`` or ``rate_is_off`` has changed.
     """
 
     def __init__(self, source: Source) -> None:
         source.open()
-        self._source = source
+        self.source = source
         self.name, self.rate, self.channels = source.name, source.rate, source.channels
         self.unit, self.limits, self.simulated = source.unit, source.limits, source.simulated
         self.arm = source.arm if isinstance(source, ArmSource) else None
@@ -58,19 +60,14 @@ class Device:
         self.lost = 0
         self.error: DeviceError | None = None
         self.closed = False
+        self.on_change: Callable[[], object] = lambda: None
         self._ring = Ring(max(1, round(_BUFFER_SECONDS * self.rate)), len(self.channels))
         self._changed = threading.Condition()
         self._switching = threading.Lock()  # held while the port is being opened or closed
-        self._arrivals: deque[tuple[float, int]] = deque()
+        self._meter, self._has_warned = RateMeter(self.rate), False
         self._arrived_at = time.monotonic()
         self._reader = self.reader()
         self._start()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def __repr__(self) -> str:
         return f"<Device {self.name!r}: {len(self.channels)} channels at {self.rate:g} Hz>"
@@ -83,28 +80,70 @@ class Device:
     @property
     def measured_rate(self) -> float | None:
         """Samples per second of the computer's clock, lately; None in the first second."""
-        with self._changed:
-            if not self._arrivals:
-                return None
-            (first, before), (last, after) = self._arrivals[0], self._arrivals[-1]
-        return (after - before) / (last - first) if last - first >= 1 else None
+        return self._meter.measured
+
+    @property
+    def rate_is_off(self) -> bool:
+        """Whether a board's samples keep coming over 10% faster or slower than ``rate`` says.
+
+        A burst, a stall or a reconnection neither sets nor clears it. Readers are warned of it.
+        """
+        is_board = self.source.realtime and not isinstance(self.source, ArmSource | ReplaySource)
+        return is_board and self._meter.is_off
 
     def read(self, timeout: float = 0.1) -> Floats:
-        """The samples ``(n, channels)`` since the last call; see :meth:`Reader.read`."""
+        """Get the samples that have come since the last call.
+
+        After a failure it first returns all that came before, and then raises :class:`DeviceError`.
+
+        Parameters
+        ----------
+        timeout : float
+            The most seconds to wait if there are none yet.
+
+        Returns
+        -------
+        array of shape (n, channels)
+            In the device's ``unit``; there may be none. A lost sample is a row of NaN.
+        """
+        self._warn_of_rate()
         return self._reader.read(timeout)
 
     def reader(self) -> "Reader":
-        """An independent reader, which starts with the next sample."""
+        """Make an independent reader, which starts with the next sample.
+
+        Returns
+        -------
+        Reader
+            Its ``read`` works as the device's does, and takes no samples from other readers.
+        """
         return Reader(self)
 
     def latest(self, seconds: float) -> Floats:
-        """The most recent samples, for drawing. It never waits and never fails."""
+        """Get the most recent samples, for drawing. It never waits, and works after a failure.
+
+        Parameters
+        ----------
+        seconds : float
+            How far back to go; the buffer holds a minute.
+
+        Returns
+        -------
+        array of shape (n, channels)
+            In the device's ``unit``; fewer than asked for if the device has just started.
+        """
         count = min(round(check_positive("seconds", seconds) * self.rate), self._ring.capacity)
         with self._changed:
             return self._ring.since(max(0, self.count - count))
 
     def reconnect(self, patience: float = 0.0) -> None:
-        """Open the source again, trying for ``patience`` seconds. Readers go on after a gap."""
+        """Open the source again. Readers go on after a gap.
+
+        Parameters
+        ----------
+        patience : float
+            Seconds to keep trying before :class:`DeviceError` is raised.
+        """
         deadline = time.monotonic() + check_number("patience", patience, 0)
         while True:
             try:
@@ -137,27 +176,27 @@ class Device:
             if self.closed:
                 raise self._closed_error()
             self._stop()
-            self._source.open()
-            if (len(self._source.channels), self._source.rate) != (len(self.channels), self.rate):
-                self._source.close()
-                raise ProtocolError(
-                    _(
-                        "{name} came back with other channels or another rate. Close it and open "
-                        "it anew."
-                    ).format(name=self.name)
+            self.source.open()
+            if (len(self.source.channels), self.source.rate) != (len(self.channels), self.rate):
+                self.source.close()
+                message = _(
+                    "{name} came back with other channels or another rate. Close it and open "
+                    "it anew."
                 )
+                raise ProtocolError(message.format(name=self.name))
             missed = round((time.monotonic() - self._arrived_at) * self.rate)
             with self._changed:
                 gap = (min(max(1, missed), self._ring.capacity), len(self.channels))
                 self._publish(np.full(gap, np.nan))
-                self._arrivals.clear()
+                self._meter.restart()
                 self.error = None
             self._start()
+        self.on_change()
 
     def _start(self) -> None:
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="ieit device", daemon=True)
-        if self._source.realtime:
+        if self.source.realtime:
             self._thread.start()
 
     def _stop(self) -> None:
@@ -173,35 +212,55 @@ class Device:
             self._fail(DeviceError(repr(error)))
             raise
         finally:
-            self._source.close()
+            self.source.close()
 
     def _advance(self) -> None:
         try:
-            samples = self._source.take()
+            samples = self._checked(np.asarray(self.source.take(), dtype=np.float64))
         except DeviceError as error:
             self._fail(error)
         else:
+            was_off = self.rate_is_off
             if len(samples):
                 self._publish(samples)
+            if self.rate_is_off != was_off:
+                self.on_change()
+
+    def _checked(self, samples: Floats) -> Floats:
+        if len(samples) and samples.shape[1:] != (len(self.channels),):
+            message = _("Samples must have the shape (n, {count}); got {shape}.")
+            raise ProtocolError(message.format(count=len(self.channels), shape=samples.shape))
+        return samples
 
     def _publish(self, samples: Floats) -> None:
         with self._changed:
             self._ring.append(samples)
             self.lost += int(np.isnan(samples).any(axis=1).sum())
-            now = self._arrived_at = time.monotonic()
-            self._arrivals.append((now, self.count))
-            while now - self._arrivals[0][0] > _RATE_SECONDS:
-                self._arrivals.popleft()
+            self._arrived_at = time.monotonic()
+            self._meter.note(self._arrived_at, self.count)
             self._changed.notify_all()
 
     def _fail(self, error: DeviceError) -> None:
         with self._changed:
             self.error = error
             self._changed.notify_all()
+        if self.source.realtime:  # else it was a reader that asked, and it holds the lock
+            self.on_change()
+
+    def _warn_of_rate(self) -> None:
+        with self._changed:
+            is_news = self.rate_is_off and not self._has_warned
+            self._has_warned = self.rate_is_off
+        if is_news:
+            message = _(
+                "{name} sends about {measured:.0f} samples a second, not {rate:g}, so times and "
+                "frequencies are wrong. Open it again with its true rate."
+            )
+            warn(message.format(name=self.name, measured=self.measured_rate, rate=self.rate), 3)
 
     def _since(self, position: int, timeout: float) -> tuple[Floats, int]:
         with self._changed:
-            if not self._source.realtime and position == self.count and self.error is None:
+            if not self.source.realtime and position == self.count and self.error is None:
                 self._advance()
             self._changed.wait_for(lambda: self.count > position or self.error, timeout)
             if self.count == position and self.error:
@@ -223,72 +282,6 @@ class Reader:
         failure it first returns all that came before, and then raises :class:`DeviceError`.
         """
         wait = check_number("timeout", timeout, 0)
+        self._device._warn_of_rate()
         samples, self.position = self._device._since(self.position, wait)
         return samples
-
-
-def open_device(
-    port: AnyPath | Recording | SimulatedArm,
-    protocol: str = "plotter",
-    rate: float = 1000,
-    *,
-    baud: int | None = None,
-    channels: int | None = None,
-    timeout: float = 4.0,
-    realtime: bool = True,
-    loop: bool = False,
-) -> Device:
-    """Open a device and wait for its first samples. Use it in a ``with`` block.
-
-    Parameters
-    ----------
-    port : str, path, SimulatedArm or Recording
-        A serial port such as ``"COM3"``; ``"simulated"`` or an arm; a recording, or its file.
-    protocol : str
-        One of :data:`PROTOCOLS`.
-    rate : float
-        Samples per second, for a source that does not state it: the plotter protocol,
-        ``"simulated"``, or a file with no rate in it.
-    baud : int, optional
-        By default the protocol's usual one; 115200 for the plotter.
-    channels : int, optional
-        Read only a board's first channels, those that have a sensor; or simulate this many.
-    timeout : float
-        Seconds without a sample after which a board is given up.
-    realtime : bool
-        False makes a simulation or a replay go exactly as fast as it is read.
-    loop : bool
-        Start a replay again at its end.
-
-    Examples
-    --------
-    >>> with open_device("simulated", channels=2) as device:
-    ...     device.read().shape[1]
-    2
-    """
-    if channels is not None:
-        channels = check_count("channels", channels)
-    if isinstance(port, str | os.PathLike):
-        name = os.fspath(port)
-        if name == "simulated":
-            return Device(ArmSource(SimulatedArm(channels or 4, rate), realtime))
-        check_unpublished()
-        if not (Path(name).suffix and Path(name).is_file()):
-            return Device(SerialSource(name, protocol, rate, baud, channels, timeout))
-        port = _read_recording(name, rate)
-    if isinstance(port, SimulatedArm):
-        return Device(ArmSource(port, realtime))
-    if isinstance(port, Recording):
-        return Device(ReplaySource(port, realtime, loop))
-    raise ParameterError(
-        _(
-            "port must be the name of a port or file, a SimulatedArm or a Recording; got {value!r}."
-        ).format(value=port)
-    )
-
-
-def _read_recording(path: str, fallback_rate: float) -> Recording:
-    try:
-        return ieit.read(path)
-    except ieit.IEITError:
-        return ieit.read(path, rate=fallback_rate)

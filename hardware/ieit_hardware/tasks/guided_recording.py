@@ -1,25 +1,35 @@
-"""The script of a guided recording. Its clock is the count of samples."""
+"""Recording by prompts. Its clock is the count of samples."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ieit._checks import check_count, check_number, check_positive
 from ieit._types import Floats
+from ieit.data.recording_file import RecordingWriter
 from ieit.errors import ParameterError
 from ieit.i18n import _
-from ieit_hardware.prompts import Prompt, check_gestures
+from ieit_hardware.control.task import Prompt, Task, check_gestures
 
 
 @dataclass(frozen=True)
 class Script:
-    """Each gesture in turn, ``repetitions`` times over. All durations are in seconds.
+    """What a guided recording asks for: each gesture in turn, several times over.
 
-    A trial is a ``countdown``, then the gesture for ``settle`` + ``hold``, then a ``rest``. Only
-    the ``hold`` is labeled, since the hand is still on its way before that. For the recognizer to
-    know a relaxed arm, list ``"rest"`` among the gestures.
+    Parameters
+    ----------
+    gestures : sequence of str
+        For the recognizer to know a relaxed arm, list ``"rest"`` among them.
+    repetitions : int
+        Trials of each gesture.
+    hold : float
+        The labeled seconds of a trial.
+    rest, countdown : float
+        Seconds after and before each trial.
+    settle : float
+        Seconds before ``hold`` that stay unlabeled, while the hand is on its way.
     """
 
     gestures: Sequence[str] = ("rest", "fist", "open", "pinch")
@@ -43,13 +53,28 @@ class Script:
 
     @property
     def duration(self) -> float:
+        """The seconds that the whole script takes."""
         return len(self.trials) * (self.countdown + self.settle + self.hold + self.rest)
 
 
-class Guide:
-    """Follows a script through the samples and labels them. Lost samples take no time."""
+class GuidedRecording(Task):
+    """The task that prompts for a script's gestures, and writes the samples with their labels.
 
-    def __init__(self, script: Script, rate: float) -> None:
+    :class:`Recorder` runs one. Given to a :class:`Control`, it records while the hand moves. Lost
+    samples take no time, and a trial that the loss of the device cut short is asked for again.
+
+    Parameters
+    ----------
+    script : Script
+        What to ask for.
+    rate : float
+        The device's samples per second.
+    writer : ieit.data.RecordingWriter
+        Where the samples go. The caller flushes and closes it.
+    """
+
+    def __init__(self, script: Script, rate: float, writer: RecordingWriter) -> None:
+        self.gestures, self._writer, self._was_interrupted = script.gestures, writer, False
         self._gestures, self._rate = script.trials, rate
         lengths = [script.countdown, script.settle, max(script.hold, 1 / rate), script.rest]
         # Where the countdown, the settling, the hold and the rest end within a trial.
@@ -78,27 +103,45 @@ class Guide:
         present = [self._waiting[0]] if self.prompt.phase in ("hold", "rest") else []
         return {trial: self._gestures[trial - 1] for trial in self._done + present}
 
-    def label(self, samples: Floats) -> Iterator[tuple[Floats, str, int]]:
-        """Cut ``samples`` into ``(samples, label, trial)``, up to the end of the script."""
+    def check(self, known: Sequence[str]) -> None:
+        """Accept any gestures: one may be recorded before a model knows it.
+
+        Parameters
+        ----------
+        known : sequence of str
+            Ignored.
+        """
+
+    def interrupt(self) -> None:
+        self._was_interrupted = True
+
+    def take(self, samples: Floats) -> None:
+        # Withdrawn only now: if the device never returns, half a trial is better than none.
+        if self._was_interrupted and self.prompt.phase == "hold":
+            self.redo()
+        self._was_interrupted = False
         while len(samples) and self._waiting:
             end = next(end for end in self._ends if end > self._elapsed)
             arrived = np.cumsum(np.isfinite(samples).all(axis=1))
             count = min(len(samples), int(np.searchsorted(arrived, end - self._elapsed)) + 1)
             trial = self._waiting[0]
             if self._ends[1] <= self._elapsed < self._ends[2]:
-                yield samples[:count], self._gestures[trial - 1], trial
+                self._writer.append(samples[:count], self._gestures[trial - 1], trial)
             else:
-                yield samples[:count], "", 0
+                self._writer.append(samples[:count])
             samples = samples[count:]
             self._elapsed += int(arrived[count - 1])
             if self._elapsed == self._ends[-1]:
                 self._done.append(self._waiting.popleft())
                 self._elapsed = 0
 
-    def redo(self, trial: int | None = None) -> list[int]:
-        """Make ``trial`` the next one; by default, the one that was held last.
+    def redo(self, trial: int | None = None) -> None:
+        """Withdraw a trial's labels, and those of one that this cuts short, and ask for it next.
 
-        Returns the trials whose labels must be withdrawn: that one, and one that it cut short.
+        Parameters
+        ----------
+        trial : int, optional
+            Its number, from 1; by default the one that was held last.
         """
         phase, held = self.prompt.phase, list(self.held)
         if not held or (trial is not None and trial not in held):
@@ -113,4 +156,5 @@ class Guide:
             self._done.remove(trial)
             self._waiting.appendleft(trial)
         self._elapsed = 0
-        return sorted(withdrawn)
+        for number in sorted(withdrawn):
+            self._writer.discard(number)

@@ -1,0 +1,1 @@
+"""From samples to decisions, and from decisions to a hand."""

@@ -1,0 +1,206 @@
+"""Fitting a live set-up's model to how the electrodes lie today."""
+
+import copy
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ieit._progress import stages, unwatched
+from ieit._types import Closing, Floats, Progress
+from ieit.errors import Canceled, DataError, ParameterError
+from ieit.i18n import _
+from ieit.signals.windows import sliding_windows
+from ieit.training import Trained, labeled_windows
+from ieit_hardware.live.setup import STEP_SECONDS, LiveSetup
+from ieit_hardware.tasks.free_movement import FreeMovement
+from ieit_hardware.tasks.guided_recording import Script
+
+
+class LiveAdapter(Closing):
+    """The ways to keep a :class:`LiveSetup` working on another day, or on the other arm.
+
+    Each puts an adapted copy in the place of the set-up's model, whose ``adaptation_`` then says
+    what was found. The methods that prompt wait until the person is done.
+
+    Parameters
+    ----------
+    setup : LiveSetup
+        With a :class:`ieit.GestureRecognizer`.
+    every : float
+        Seconds between adaptations while :attr:`continuous` is on.
+
+    Attributes
+    ----------
+    ring : bool or None
+        Whether the electrodes lie around the arm in order, so that the band may be turned or
+        mirrored. None leaves it to the model's ``layout``.
+    """
+
+    def __init__(self, setup: LiveSetup, every: float = 20.0) -> None:
+        self.setup, self.every = setup, every
+        self.ring: bool | None = None
+        self._ending: threading.Event | None = None
+
+    @property
+    def continuous(self) -> bool:
+        """Set it to adapt in the background, to the latest signal, while the hand goes on."""
+        return self._ending is not None
+
+    @continuous.setter
+    def continuous(self, wanted: bool) -> None:
+        if wanted and self._ending is None:
+            self._copy()
+            self._ending = threading.Event()
+            threading.Thread(target=self._keep_adapting, args=[self._ending], daemon=True).start()
+        elif self._ending and not wanted:
+            self._ending.set()
+            self._ending = None
+
+    @property
+    def spare_channels(self) -> tuple[int, ...]:
+        """The channels that hold the hand, if the model can do without them; else none."""
+        fault, model = self.setup.control and self.setup.control.fault, self.setup.model
+        if not (fault and fault.channels and hasattr(model, "adapt")):
+            return ()
+        lost = {*fault.channels, *model.placement_.ignored}
+        return fault.channels if 2 * len(lost) < model.n_channels_ else ()
+
+    def put_on_again(self, progress: Progress = unwatched, seconds: float = 15.0) -> None:
+        """Adapt, with no labels, to some seconds of free movement. Servos stop meanwhile.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+        seconds : float
+            How long the person moves.
+        """
+        setup, model = self.setup, self._copy()
+        arm = setup.device.arm
+        names = [name for name in setup.gestures if arm is None or name in arm.gestures]
+        task = FreeMovement(names or ["rest"], setup.device.rate, seconds)
+        moving, learning = stages(progress, [9, 1])
+        setup._start_task(task, stop_servos=True)
+        try:
+            self._wait(lambda: task.done, lambda: moving(task.share), lambda: setup.is_testing)
+        finally:
+            setup.end_task()
+        self._adopt(model.adapt(self._windows(task.samples)), learning)
+
+    def recalibrate(self, progress: Progress = unwatched, script: Script | None = None) -> None:
+        """Prompt for each gesture once, and adapt with those labels: the way to the other arm.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+        script : Script, optional
+            What to prompt for, if not the model's gestures at the usual pace.
+        """
+        model = self._copy()
+        self._record(script or Script(self.setup.gestures, repetitions=1), progress)
+        windows = labeled_windows(model, self.setup.recording(), STEP_SECONDS)
+        self._adopt(model.recalibrate(*windows), progress)
+
+    def add_gesture(
+        self, name: str, progress: Progress = unwatched, script: Script | None = None
+    ) -> None:
+        """Prompt for one more gesture, and teach it to the model.
+
+        Parameters
+        ----------
+        name : str
+            What to call it.
+        progress : callable, optional
+            Gets the share of the work that is done, and may raise ``ieit.Canceled``.
+        script : Script, optional
+            What to prompt for, if not three trials of it at the usual pace.
+        """
+        model, name = self._copy(), name.strip()
+        is_numbered = model.classes_.dtype.kind != "U"
+        if not name or name in self.setup.gestures or (is_numbered and not name.isdecimal()):
+            message = _("Give the gesture a new name, like but not among these: {names}.")
+            raise ParameterError(message.format(names=", ".join(self.setup.gestures)))
+        self._record(script or Script([name]), progress)
+        windows, _labels = labeled_windows(model, self.setup.recording(), STEP_SECONDS)
+        self._adopt(model.add_gesture(windows, int(name) if is_numbered else name), progress)
+
+    def leave_out(self, progress: Progress = unwatched) -> None:
+        """Go on without the :attr:`spare_channels`.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            If it raises ``ieit.Canceled``, the old model stays.
+        """
+        if not (channels := self.spare_channels):
+            raise ParameterError(_("There is no faulty channel that the model can do without."))
+        self._adopt(self._copy().ignore(channels), progress)
+
+    def undo(self) -> None:
+        """Take back the last adaptation."""
+        self.setup.use(self._copy().undo())
+
+    def close(self) -> None:
+        """Stop adapting in the background. The set-up stays open."""
+        self.continuous = False
+
+    def _copy(self) -> Any:
+        model = self.setup.require_model()
+        if not hasattr(model, "adapt"):
+            raise ParameterError(_("A baseline cannot be recalibrated. Train it again."))
+        model = copy.deepcopy(model)
+        if self.ring is not None:
+            model.layout = "ring" if self.ring else None
+        return model
+
+    def _adopt(self, model: Any, progress: Progress) -> None:
+        self.setup._adopt(Trained(model), progress, keep=True)
+
+    def _windows(self, samples: Floats) -> Floats:
+        model, control = self.setup.model, self.setup.control
+        stride = max(1, round(STEP_SECONDS * model.rate))
+        windows = sliding_windows(control.match(samples), model.window_size_, stride)
+        if not len(windows := windows[np.isfinite(windows).all(axis=(1, 2))]):
+            raise DataError(_("Too many samples were lost to adapt. Check the cable."))
+        return windows
+
+    def _record(self, script: Script, progress: Progress) -> None:
+        self.setup.record(script)
+        recorder = self.setup.recorder
+        try:
+            self._wait(
+                lambda: recorder.task.done,
+                lambda: progress(0.9 * min(1, recorder.seconds / script.duration)),
+                lambda: self.setup.is_recording,
+            )
+        finally:
+            self.setup.finish()
+
+    def _wait(
+        self, is_done: Callable[[], bool], report: Callable[[], None], runs: Callable[[], bool]
+    ) -> None:
+        while runs():
+            if error := self.setup.error:
+                raise error
+            report()
+            time.sleep(0.05)
+        if not is_done():
+            raise Canceled(_("It was ended early, so the model stays as it was."))
+
+    def _keep_adapting(self, ending: threading.Event) -> None:
+        setup = self.setup
+        while not ending.wait(self.every) and not setup.device.closed:
+            old, control = setup.model, setup.control
+            # A test measures one model, and a fault is for the person to mend.
+            if not control or control.fault or setup.error or setup.is_testing:
+                continue
+            try:
+                model = self._copy().adapt(self._windows(setup.device.latest(self.every)))
+            except (DataError, ParameterError):  # the model or the signal is gone for now
+                continue
+            if model.adaptation_.changed and not ending.is_set():
+                setup._replace_model(old, model)

@@ -1,0 +1,190 @@
+"""A board on a serial port: waking it, reading it, and saying why it cannot be read."""
+
+import itertools
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from ieit._checks import check_count, check_option
+from ieit._types import Floats
+from ieit._warnings import warn
+from ieit.data.recording import channel_names
+from ieit.i18n import _
+from ieit_hardware.errors import BaudError, DeviceError, ProtocolError, SilenceError
+from ieit_hardware.protocols import PROTOCOLS, make_decoder
+from ieit_hardware.sources.board import BoardSource
+from ieit_hardware.sources.detection import detect, is_text, spoken_protocol, steady_part
+from ieit_hardware.sources.ports import SerialLine
+
+AUTO = "auto"
+_REPEAT_SECONDS = 1.25  # some firmware takes a command only after a second of quiet
+_EVIDENCE_BYTES = 4096
+
+
+class SerialSource(BoardSource):
+    """Once it is open, ``protocol`` and ``baud`` are those that were found to work."""
+
+    def __init__(
+        self,
+        name: str,
+        protocol: str,
+        rate: float | None,
+        baud: int | None,
+        channels: int | None,
+        timeout: float,
+    ) -> None:
+        check_option("protocol", protocol, (*PROTOCOLS, AUTO))
+        super().__init__(name, rate, channels, timeout)
+        self.protocol = protocol
+        self.baud = None if baud is None else check_count("baud", baud)
+        self.connections = 0
+        self._measures_rate = protocol == AUTO
+        self._asked_for = channels
+        self._line: SerialLine | None = None
+        self._farewell = b""
+
+    def take(self) -> Floats:
+        if np.isfinite(samples := super().take()).any():
+            self._undecoded = b""
+        return samples
+
+    def send(self, data: bytes) -> None:
+        assert self._line
+        self._line.send(data)
+
+    def close(self) -> None:
+        if self._line:
+            if self._farewell:
+                with suppress(DeviceError):
+                    self.send(self._farewell)
+            self._line.close()
+
+    def _connect(self) -> Floats:
+        self.connections += 1
+        self._undecoded = introduction = b""
+        if self.protocol == AUTO:
+            self._line = SerialLine(self.name, self.baud or 115_200)
+            introduction = self._detect(self._line)
+            decoder = self._decoder = make_decoder(self.protocol, self._asked_for)
+        else:
+            decoder = self._decoder = make_decoder(self.protocol, self._asked_for)
+            self._line = SerialLine(self.name, self.baud or decoder.baud)
+        self._farewell = decoder.farewell
+        decoder.feed(introduction)
+        samples = self._wake(self._line)
+        if decoder.doubt:
+            warn(decoder.doubt)
+        self.channels = channel_names(decoder.names, decoder.channels)
+        self.board, self.unit, self.limits = decoder.board, decoder.unit, decoder.limits
+        self._rates = (decoder.rate, *decoder.other_rates) if decoder.rate else ()
+        self._period = decoder.period
+        return samples
+
+    def _detect(self, line: SerialLine) -> bytes:
+        """Settle the protocol and the baud rate. Returns what the board has sent at that rate."""
+        protocol, baud, heard = detect(line, self.baud, self._timeout)
+        if protocol is None:
+            raise _undetected(self.name, heard)
+        self.protocol, self.baud = protocol, baud
+        if self._asked_for is None:  # a shield keeps the channels that it is sending
+            (decoder := make_decoder(protocol)).feed(heard)
+            self._asked_for = decoder.channels or None
+        return heard
+
+    def _wake(self, line: SerialLine) -> Floats:
+        """The first steady samples. Opening a port resets an Arduino, for up to two seconds."""
+        decoder = self._decoder
+        bauds = (self.baud,) if self.baud else decoder.bauds
+        next_bauds = itertools.cycle((*bauds[1:], bauds[0]))
+        asked, asked_at, steady, steady_at = b"", time.monotonic(), np.empty((0, 0)), 0.0
+        deadline = time.monotonic() + self._timeout * len(bauds)
+        while not (steady_at and time.monotonic() - steady_at >= decoder.patience):
+            now, request = time.monotonic(), decoder.request
+            if decoder.complaint or (now > deadline and not steady_at):
+                raise self._diagnose()
+            if request != asked:
+                deadline = max(deadline, now + self._timeout)
+            elif steady_at or now - asked_at < min(_REPEAT_SECONDS, self._timeout):
+                request = b""
+            elif len(bauds) > 1 and not (decoder.board or spoken_protocol(self._undecoded)):
+                line.tune(next(next_bauds))
+                request = b"\n" + request  # ends the noise that the board has just heard
+            if request:
+                line.send(request)
+                asked, asked_at = decoder.request, now
+            samples = self._receive()
+            if samples.shape[1] != steady.shape[1] or decoder.request not in (asked, b""):
+                steady, steady_at = samples[:0], 0.0  # they were read before the board was known
+            steady = steady_part(np.concatenate([steady, samples]), decoder.convincing)
+            # A shield goes on with fewer channels until it has heard the request for more.
+            is_whole = decoder.channels >= (self._wanted or 0) or not decoder.patience
+            if len(steady) >= decoder.convincing and is_whole and not steady_at:
+                steady_at = now
+                if decoder.patience and now - asked_at > decoder.patience:
+                    line.send(asked)  # it may have been starting up, and deaf
+            elif not is_whole and now > deadline and len(steady) >= decoder.convincing:
+                raise self._too_few(decoder.channels)
+        self.baud = line.baud
+        return steady
+
+    def _receive(self) -> Floats:
+        assert self._line
+        data = self._line.read()
+        self._undecoded = (self._undecoded + data)[-_EVIDENCE_BYTES:]
+        return self._decoder.feed(data)
+
+    def _diagnose(self) -> DeviceError:
+        """Why no samples come, judged by the bytes that came in their place."""
+        heard, bauds = self._undecoded, (self.baud,) if self.baud else self._decoder.bauds
+        facts = {"port": self.name, "protocol": self.protocol, "baud": " / ".join(map(str, bauds))}
+        if self._decoder.complaint:
+            return SilenceError(self._decoder.complaint)
+        has_worked = self._settled_for is not None
+        hint = "" if has_worked else " " + _("Detect, or the protocol 'auto', finds both.")
+        if not heard:
+            message = _(
+                "{port} sent nothing for {seconds:g} s. Check that this is the board's port, "
+                "that it is switched on, and that its firmware speaks '{protocol}' at "
+                "{baud} baud."
+            )
+            return SilenceError(message.format(seconds=self._timeout, **facts) + hint)
+        if (spoken := spoken_protocol(heard)) not in (None, self.protocol):
+            message = _("{port} speaks '{spoken}', not '{protocol}'. Choose that protocol.")
+            return ProtocolError(message.format(spoken=spoken, **facts))
+        if is_text(heard):
+            message = _(
+                "{port} sends text that is not '{protocol}' samples: {text!r}. Choose another "
+                "protocol, or make the sketch print the same numbers on every line."
+            )
+            return ProtocolError(message.format(text=_last_words(heard), **facts))
+        message = _(
+            "{port} sends bytes that make no sense at {baud} baud. Set the baud rate to the "
+            "one in the sketch's Serial.begin(); if it is right, choose another protocol "
+            "than '{protocol}'."
+        )
+        return BaudError(message.format(**facts) + hint)
+
+
+def _undetected(port: str, heard: bytes) -> DeviceError:
+    if not heard:
+        message = _(
+            "{port} sends nothing and answers no question. Check that this is the board's port, "
+            "that it is switched on, and that its firmware has been uploaded."
+        )
+        return SilenceError(message.format(port=port))
+    if is_text(heard):
+        message = _(
+            "{port} sends text that is not samples: {text!r}. Make the sketch print the same "
+            "numbers on every line."
+        )
+        return ProtocolError(message.format(port=port, text=_last_words(heard)))
+    message = _(
+        "{port} sends bytes that fit no known protocol at the baud rates that were tried. Give "
+        "the one in the sketch's Serial.begin(), or try the board through BrainFlow."
+    )
+    return BaudError(message.format(port=port))
+
+
+def _last_words(heard: bytes) -> str:
+    return heard.decode("utf-8", "replace")[-60:]

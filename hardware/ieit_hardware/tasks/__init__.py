@@ -1,0 +1,1 @@
+"""What prompts a person: guided recording and the tests of control."""
