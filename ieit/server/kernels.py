@@ -1,99 +1,139 @@
-"""A kernel for each visit: how many may start, where each keeps its files, and when each ends."""
+"""A kernel for each visit: whether one may start, and when each ends."""
 
-import os
-import shutil
-import tempfile
+import sys
 import time
-import uuid
+from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
+from contextvars import ContextVar
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
 import psutil
 import traitlets
+import zmq
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado import web
+from tornado.ioloop import IOLoop
 
-from ieit._caps import Caps
+from ieit._caps import ONE_THREAD, Caps
+from ieit.server.provisioning import STARTERS, USUAL_STARTER
+from ieit.server.visitors import Ending, Register, Visit, Visitor
 
 # A kernel ends when no page has been connected to it for this long. A closing tab asks for that
 # at once; this catches the tab that crashed, or was closed while it was loading.
 _SECONDS_TO_RECONNECT = 10
-_SECONDS_TO_LOAD = 180
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-@dataclass
-class Visit:
-    """``folder`` holds the kernel's temporary files and, for a stranger, the library."""
-
-    folder: Path
-    #: When the person last touched the page; None while it is loading.
-    active_at: float | None = None
-    connect_by: float = field(default_factory=lambda: time.monotonic() + _SECONDS_TO_LOAD)
-    ending: bool = False
+_FILES_FOR_A_PLACE = 50  # an open page holds 13, and one that is loading more
+#: Whose request is being answered. Voila passes nothing of it on when it starts a kernel.
+asking: ContextVar[Visitor] = ContextVar("asking")
 
 
 class Kernels(AsyncMappingKernelManager):
     caps: Any = traitlets.Instance(Caps, allow_none=True, config=True)
+    start_by = traitlets.Enum(list(STARTERS), USUAL_STARTER, config=True)
+    first_page = traitlets.Unicode(config=True)
 
     def __init__(self, **traits: Any) -> None:
         super().__init__(**traits)
-        self.visits: dict[str, Visit] = {}
+        self.kernel_manager_class = "ieit.server.provisioning.WarmKernelManager"
+        self.register = Register(self.caps)
+        files = _FILES_FOR_A_PLACE * max(Caps.visitors, self.caps.visitors if self.caps else 0)
+        allow_open_files(files)
+        self.context.set(zmq.MAX_SOCKETS, min(files, self.context.get(zmq.SOCKET_LIMIT)))
+        self._capped = ONE_THREAD | self.caps.environment() if self.caps else {}
+        nobodys = {"IEIT_LIBRARY": str(Path(self.connection_dir, "library"))}
+        self.starter = STARTERS[self.start_by](self.first_page, self._capped | nobodys)
 
     async def start_kernel(self, *, env: dict[str, str], **options: Any) -> str:  # type: ignore[override]
-        if self.caps and len(self.visits) >= self.caps.visitors:
-            raise web.HTTPError(HTTPStatus.SERVICE_UNAVAILABLE)
-        # The place is taken before anything is awaited, so a crowd cannot slip past the cap.
-        kernel_id, folder = str(uuid.uuid4()), Path(tempfile.mkdtemp(prefix="ieit-visit-"))
-        self.visits[kernel_id] = Visit(folder)
-        env = env | {"TMPDIR": str(folder)}
-        if self.caps:
-            private = {"IEIT_LIBRARY": folder / "library", "IPYTHONDIR": folder}
-            env |= _ONE_THREAD | self.caps.environment()
-            env |= {name: os.fspath(path) for name, path in private.items()}
-        try:
-            return await super().start_kernel(kernel_id=kernel_id, env=env, **options)
-        except BaseException:
-            self.remove_kernel(kernel_id)
-            raise
+        visitor = asking.get()
+        async with visitor.arriving:
+            given_up = None if self.register.has_room(visitor) else _least_wanted(visitor)
+            # The place is taken before anything is awaited, so a crowd cannot slip past the cap.
+            visit = self.register.begin(visitor)
+            env = env | self._capped | self.register.environment(visit)
+            try:
+                if given_up:
+                    await self._end(given_up, Ending.REPLACED)
+                await super().start_kernel(kernel_id=visit.kernel_id, env=env, **options)
+            except BaseException:
+                self.remove_kernel(visit.kernel_id)
+                raise
+            visit.has_started = True
+            return visit.kernel_id
 
     def remove_kernel(self, kernel_id: str) -> Any:
-        if visit := self.visits.pop(kernel_id, None):
-            shutil.rmtree(visit.folder, ignore_errors=True)
+        if visit := self.register.visits.get(kernel_id):
+            self.register.end(visit)
         return super().remove_kernel(kernel_id)
 
     async def shutdown_kernel(self, kernel_id: str, *how: Any, **options: Any) -> None:  # type: ignore[override]
-        """The page, the sweep and the server's own end may all ask; the first one does it."""
-        if (visit := self.visits.get(kernel_id)) and not visit.ending:
-            visit.ending = True
-            await super().shutdown_kernel(kernel_id, *how, **options)
+        if visit := self.register.visits.get(kernel_id):
+            await self._end(visit, Ending.LEFT)
 
-    async def sweep(self) -> None:
+    def close(self) -> None:
+        """Once every kernel has ended."""
+        self.starter.close()
+        self.register.close()
+
+    def sweep(self) -> None:
         """End the kernels that are dead or abandoned, or have passed a cap."""
-        now = time.monotonic()
-        for kernel in self.list_kernels():
-            if (visit := self.visits.get(kernel["id"])) is None or visit.ending:
+        now, memory = time.monotonic(), _memory_by_process() if self.caps else Counter()
+        for visit in self.register.visits.values():
+            if visit.ending or not visit.has_started:
                 continue
-            if kernel["connections"]:
+            if self.kernel_model(visit.kernel_id)["connections"]:
                 visit.connect_by = now + _SECONDS_TO_RECONNECT
                 visit.active_at = visit.active_at or now
-            if self._is_spent(kernel["id"], now - (visit.active_at or now)):
-                await self.shutdown_kernel(kernel["id"], now=True)
-            elif visit.connect_by < now:  # gently: it may have a recording to close
-                await self.shutdown_kernel(kernel["id"])
+            if ending := self._verdict(visit, now, memory):
+                IOLoop.current().spawn_callback(self._end, visit, ending)
+        self.register.forget_absent()
 
-    def _is_spent(self, kernel_id: str, idle_seconds: float) -> bool:
-        provisioner: Any = self.get_kernel(kernel_id).provisioner
+    def _verdict(self, visit: Visit, now: float, memory: Counter[int]) -> Ending | None:
+        provisioner: Any = self.get_kernel(visit.kernel_id).provisioner
         if provisioner.process is None or provisioner.process.poll() is not None:
-            return True
-        if self.caps is None:
-            return False
-        memory = 0
+            return Ending.CRASHED
+        if self.caps and memory[provisioner.pid] > 1e6 * self.caps.memory_mb:
+            return Ending.MEMORY
+        if self.caps and now - (visit.active_at or now) > 60 * self.caps.idle_minutes:
+            return Ending.IDLE
+        return Ending.LEFT if visit.connect_by < now else None
+
+    async def _end(self, visit: Visit, ending: Ending) -> None:
+        """The page, the sweep and the server's own end may all ask; the first one does it."""
+        if visit.ending:
+            await visit.ended.wait()
+            return
+        visit.ending = ending
+        try:  # gently if possible: it may have a recording to close
+            at_once = ending in (Ending.MEMORY, Ending.CRASHED)
+            await super().shutdown_kernel(visit.kernel_id, now=at_once)
+        finally:
+            self.remove_kernel(visit.kernel_id)
+
+
+def allow_open_files(count: int) -> None:
+    """The usual limit is 1024, and 256 on macOS: too few for a class."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            if 0 <= soft < count:  # no limit is -1
+                wanted = count if hard < 0 else min(count, hard)
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
+def _least_wanted(visitor: Visitor) -> Visit:
+    """The page that gives its place to the visitor's next: after a reload, the one that closed."""
+    if not visitor.visits:
+        raise web.HTTPError(HTTPStatus.SERVICE_UNAVAILABLE)
+    return min(visitor.visits, key=lambda visit: (not visit.ending, visit.active_at or 0))
+
+
+def _memory_by_process() -> Counter[int]:
+    """Bytes, with those of the children: on Windows, a virtual environment's Python has one."""
+    sizes: Counter[int] = Counter()
+    for process in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
-            process = psutil.Process(provisioner.pid)
-            # On Windows, a virtual environment's python.exe only starts the real one.
-            memory = sum(each.memory_info().rss for each in (process, *process.children()))
-        return idle_seconds > 60 * self.caps.idle_minutes or memory > 1e6 * self.caps.memory_mb
+            sizes.update(dict.fromkeys((process.pid, process.ppid()), process.memory_info().rss))
+    return sizes

@@ -13,15 +13,15 @@ _TO_PAGE = {"comm_open", "comm_msg", "comm_close", "comm_info_reply", "kernel_in
 _PROTOCOL = "v1.kernel.websocket.jupyter.org"
 
 
-class Prompt(ZMQChannelsWebsocketConnection):
+class QuickConnection(ZMQChannelsWebsocketConnection):
     def connect(self) -> Any:
         # A move is answered by several small messages; TCP would hold the later ones for 40 ms.
         self.websocket_handler.set_nodelay(True)
         return super().connect()
 
 
-class WidgetsOnly(Prompt):
-    """For a stranger's page: the widgets' messages pass, and no others."""
+class WidgetsOnly(QuickConnection):
+    """A connection for public pages, which passes widget messages and drops all others."""
 
     def handle_incoming_message(self, incoming_msg: Any) -> None:
         if self.subprotocol != _PROTOCOL:  # every page of ours speaks it

@@ -1,5 +1,6 @@
 """The server's pages: home, a dashboard, and messages."""
 
+import asyncio
 import time
 from collections.abc import Sequence
 from http import HTTPStatus
@@ -10,31 +11,13 @@ from jupyter_server.base.handlers import JupyterHandler
 from tornado import web
 from voila.tornado.handler import TornadoVoilaHandler
 
+from ieit.drawings.theme import style_sheet
 from ieit.i18n import LANGUAGES, _, language, speaking
+from ieit.server.kernels import asking
+from ieit.server.site import dashboards
+from ieit.story.article import article
 
 _SECONDS_TO_RETRY = 20
-
-
-def dashboards() -> dict[str, tuple[str, str]]:
-    """The title and summary of each dashboard, by its name in the address."""
-    return {
-        "explore": (
-            _("Explore"),
-            _("Drag a tolerance, look inside the containers, and see why a gesture is recognized."),
-        ),
-        "trees": (
-            _("Trees"),
-            _("Arrange the gestures in a tree of two-class problems, and edit it by hand."),
-        ),
-        "compare": (
-            _("Compare"),
-            _("Run the method and its rivals on the same trials, and take away the table."),
-        ),
-        "live": (
-            _("Live"),
-            _("Connect electrodes or the simulated arm; record, train and move a hand."),
-        ),
-    }
 
 
 class Page(JupyterHandler):
@@ -55,7 +38,7 @@ class Page(JupyterHandler):
         with speaking(code):
             known = dashboards()
             theme = _("Light") if dark else _("Dark")
-            ended = self._farewell()
+            words = {"help": current and _("How it works"), "loading": _("Loading")}
         names = self.settings["dashboard_names"]
         entries = {"": ("ieit", "")} | {name: known.get(name, (name, "")) for name in names}
         links = [
@@ -70,20 +53,16 @@ class Page(JupyterHandler):
         switches = [{"query": f"lang={c}", "title": n} for c, n in LANGUAGES.items() if c != code]
         switches.append({"query": f"theme={'light' if dark else 'dark'}", "title": theme})
         page = {"language": code, "dark": bool(dark), "links": links, "switches": switches}
-        return page | {"visits": f"{self.base_url}visits/", "ended": ended}
+        return page | words | {"visits": f"{self.base_url}visits/", "theme": style_sheet()}
 
-    def _farewell(self) -> str:
-        if caps := self.settings["caps"]:
-            return _(
-                "This visit has ended, to make room for others. A visit may be idle for "
-                "{minutes:g} minutes and use {size:g} MB of memory. Reload the page to start anew."
-            ).format(minutes=caps.idle_minutes, size=caps.memory_mb)
-        return _("This page has lost its kernel. Reload it to start anew.")
-
-    def say(self, heading: str, text: str, *, listed: bool = False) -> None:
+    def say(self, heading: str, text: str, *, listed: bool = False, story: str = "") -> None:
         template = self.settings["voila_jinja2_env"].get_template("page.html")
         self.set_header("Content-Type", "text/html; charset=utf-8")
-        self.finish(template.render(page=self.frame(), heading=heading, text=text, listed=listed))
+        page = self.frame()
+        cards = page["links"][1:] if listed else []
+        self.finish(
+            template.render(page=page, story=story, heading=heading, text=text, cards=cards)
+        )
 
     def write_error(self, status_code: int, **_details: Any) -> None:
         with speaking(self._language()):
@@ -107,19 +86,14 @@ class Page(JupyterHandler):
 
 class Home(Page):
     @web.authenticated
-    def get(self) -> None:
+    async def get(self) -> None:
         with speaking(self._language()):
-            self.say(
-                _("Hand gestures from muscle signals"),
-                _(
-                    "A workbench for information-extreme intelligent technology (IEI): it turns "
-                    "EMG into bits, and keeps each gesture in a container that you can look into."
-                ),
-                listed=True,
-            )
+            story = await asyncio.to_thread(article)  # the first time, it has to be computed
+            text = _("Each dashboard opens on data, ready to use. None needs code.")
+            self.say(_("Now try it yourself"), text, listed=True, story=story)
 
 
-class Refusal(Page):
+class ErrorPage(Page):
     def initialize(self, status: int) -> None:
         self._status = status
 
@@ -128,18 +102,21 @@ class Refusal(Page):
 
 
 class Presence(Page):
-    """Tells a page whether its kernel lives, and hears whether the person has touched the page.
+    """Tells a page whether its kernel is alive, and records the visitor's activity.
 
-    The kernel's own traffic would not do: a live chart streams to an empty chair.
+    Kernel traffic cannot show activity, since a live chart streams even when nobody is watching.
     """
 
     @web.authenticated
     def get(self, kernel_id: str) -> None:
-        visit = self.settings["kernel_manager"].visits.get(kernel_id)
+        register = self.settings["kernel_manager"].register
+        visit = register.visits.get(kernel_id)
         if visit and visit.active_at and self._asked("touched", ["true"]):
             visit.active_at = time.monotonic()
         self.set_header("Cache-Control", "no-store")
-        self.finish({"alive": visit is not None})
+        with speaking(self._language()):
+            why = "" if visit else register.farewell(kernel_id)
+        self.finish({"alive": visit is not None, "why": why})
 
 
 class Dashboard(Page, TornadoVoilaHandler):
@@ -152,6 +129,11 @@ class Dashboard(Page, TornadoVoilaHandler):
 def before_launch(request: Dashboard, notebook: Any, cwd: str) -> None:
     # Reading the token sets its cookie, without which a closing tab cannot end its kernel.
     request.xsrf_token  # noqa: B018
+    # Servers on one computer share their cookies, whatever their ports.
+    cookie = f"ieit-visitor-{request.settings['port']}"
+    visitor = request.settings["kernel_manager"].register.recognize(request.get_cookie(cookie))
+    request.set_cookie(cookie, visitor.key, path=request.base_url, httponly=True, samesite="Lax")
+    asking.set(visitor)
     frame = request.frame(current=str(request.notebook_path).removesuffix(".ipynb"))
     notebook.metadata.ieit = frame
     notebook.metadata.title = next(f"{k['title']} · ieit" for k in frame["links"] if k["current"])

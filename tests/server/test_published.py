@@ -14,13 +14,13 @@ from ieit._caps import Caps
 from ieit.cli import main
 from ieit.data import download, public
 from ieit_widgets import DataPanel
+from ieit_widgets.base.job import Job
+from ieit_widgets.base.notice import Notice
 from ieit_widgets.dashboards.compare import Compare
 from ieit_widgets.dashboards.explore import Explore
 from ieit_widgets.dashboards.live import Live
 from ieit_widgets.dashboards.trees import Trees
-from ieit_widgets.data_chooser import DataChooser
-from ieit_widgets.parts.job import Job
-from ieit_widgets.parts.notice import Notice
+from ieit_widgets.data.chooser import DataChooser
 from tests.tools import need_package
 
 
@@ -128,7 +128,7 @@ def test_explore_and_trees_follow_the_address(monkeypatch):
     page._gestures.value = ("fist", "rest")
     assert page.address.query["gestures"] == "fist|rest"
     trees = opened_at(monkeypatch, Trees, query + "&builder=agglomerative")
-    assert (trees.editor._builder.value, trees.notice.text) == ("agglomerative", "")
+    assert (trees.editor.builder_menu.value, trees.notice.text) == ("agglomerative", "")
 
 
 def test_values_that_are_not_offered_are_named_and_left_out(monkeypatch):
@@ -144,11 +144,11 @@ def test_values_that_are_not_offered_are_named_and_left_out(monkeypatch):
 def test_compare_and_live_follow_the_address(monkeypatch):
     need_package("geomstats")
     page = opened_at(monkeypatch, Compare, "methods=lda&refusal=False&group=1")
-    assert (page.view.methods, page.view.by) == (("lda",), "sitting")
-    assert set(page.view.data.sittings) == {"rr_s1", "rr_s2"}
+    assert (page.view.methods, page.view.by) == (("lda",), "session")
+    assert set(page.view.data.sessions) == {"rr_s1", "rr_s2"}
     assert (page.address.query["data"], page._group.value) == (None, "1")
     live = opened_at(monkeypatch, Live, "source=replay/sample+rr_s1&tab=2")
     try:
-        assert (live.session.replay.sitting, live.tabs.selected_index) == ("rr_s1", 2)
+        assert (live.setup.replay.session, live.tabs.selected_index) == ("rr_s1", 2)
     finally:
         live.close()

@@ -1,0 +1,82 @@
+"""The example that the story follows: the papers' method, on few enough bits to see each one."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ieit._types import Floats
+from ieit.core.settings import Settings
+from ieit.data.dataset import Dataset
+from ieit.data.public import load_sample
+from ieit.data.simulation import SimulatedArm
+from ieit.drawings.theme import class_colors
+from ieit.errors import IEITError
+from ieit.study.split import Study
+from ieit.study.tuning import Outcome, Tuning
+
+_QUARTERS = 4
+
+
+def strengths(windows: Floats) -> Floats:
+    """``(windows, features)``: each channel's mean absolute value in each quarter of a window."""
+    sizes = np.abs(windows - windows.mean(axis=2, keepdims=True))
+    quarters = [part.mean(axis=2) for part in np.array_split(sizes, _QUARTERS, axis=2)]
+    return np.stack(quarters, axis=2).reshape(len(windows), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class WorkedExample:
+    """Three gestures are ``taught``, the base class first; ``untaught`` is kept for the exam."""
+
+    data: Dataset
+    taught: tuple[str, str, str]
+    untaught: str
+
+    @classmethod
+    def load(cls) -> Self:
+        """On the real sample if it is installed, else on the simulated arm."""
+        try:
+            recording, names = load_sample("rr_s2"), ("rock", "scissors", "rest", "paper")
+        except IEITError:
+            recording = SimulatedArm(channels=8, rate=250).record(repetitions=9, seconds=4)
+            names = ("fist", "open", "rest", "pinch")
+        return cls(
+            Dataset.from_recordings(recording, window=1, step=1, skip=1), names[:3], names[3]
+        )
+
+    @cached_property
+    def tuning(self) -> Tuning:
+        study = Study.of(self.data, "raw", self.taught)
+        study = replace(study, rows=strengths(self.data.windows[study.sources]))
+        return Tuning.of(study, Settings(base_class=self.taught[0]))
+
+    @cached_property
+    def best(self) -> Outcome:
+        return self.tuning.at(self.tuning.optimum)
+
+    def index(self, gesture: str) -> int:
+        return self.tuning.study.matrix.index(gesture)
+
+    def colors(self, *gestures: str) -> list[str]:
+        return class_colors(map(self.data.classes.index, gestures))
+
+    def training(self, gesture: str) -> Floats:
+        """Its rows of the training matrix."""
+        matrix, index = self.tuning.study.matrix, self.index(gesture)
+        return matrix.rows[matrix.starts[index] : matrix.starts[index + 1]]
+
+    def held_out(self, gesture: str) -> Floats:
+        """Its windows that were not learned from: of the untaught gesture, all."""
+        unseen = self.data.held_out | (gesture == self.untaught)
+        return self.data.windows[(self.data.labels == gesture) & unseen]
+
+    def typical(self, gesture: str) -> Floats:
+        """Of its held-out windows that get the commonest answer, the median by membership."""
+        windows = self.held_out(gesture)
+        verdict = self.best.rules.judge(strengths(windows))
+        answers = np.where(verdict.accepted(0), verdict.named, len(self.taught))
+        order = np.argsort(verdict.memberships.max(axis=1), kind="stable")
+        common = order[answers[order] == np.bincount(answers).argmax()]
+        return windows[common[len(common) // 2]]
