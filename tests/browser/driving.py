@@ -58,13 +58,15 @@ class Served:
         found = []
         for child in psutil.Process(self.process.pid).children(recursive=True):
             with suppress(psutil.Error):
-                if "ipykernel_launcher" in child.cmdline():
+                if child.net_connections("all"):  # a launcher that waits has no socket
                     found.append(child)
         return found
 
 
 @contextmanager
-def running(command, folder, seconds=240, **environment):
+def running(
+    command, folder, seconds=240, announcement=r"(http://127\.0\.0\.1:\d+\S*)\s", **environment
+):
     """Run a command that prints a loopback address, and end it afterward."""
     log = Path(folder) / f"server-{time.monotonic_ns()}.log"
     with log.open("wb") as output:
@@ -75,9 +77,9 @@ def running(command, folder, seconds=240, **environment):
     def printed():
         text = log.read_text(encoding="utf-8")
         assert process.poll() is None, text
-        found = re.search(r"(http://127\.0\.0\.1:(\d+)\S*)\s", text)
+        found = re.search(announcement, text)
         # Jupyter prints its address a moment before it listens there.
-        return found and is_listening(int(found[2])) and found
+        return found and is_listening(urlsplit(found[1]).port) and found
 
     try:
         yield Served(process, eventually(printed, seconds)[1], log)
@@ -98,11 +100,17 @@ def ieit_serve(folder, *arguments, **environment):
     return running([*command, *arguments], folder, **environment)
 
 
-def serve_folder(folder):
-    """Serve the notebooks of a folder just as the dashboards are served."""
-    call = f"serve(folder=Path.cwd(), port={free_port()}, open_browser=False)"
-    code = f"from pathlib import Path; from ieit.server.app import serve; {call}"
-    return running([sys.executable, "-c", code], folder)
+def serve_folder(folder, arguments="", **environment):
+    """Serve the notebooks of a folder just as the dashboards are served.
+
+    The system calls scripts plain text, as it does on some Windows machines.
+    """
+    code = (
+        "import mimetypes; mimetypes.add_type('text/plain', '.js')\n"
+        "from ieit.server.app import Caps, Path, serve\n"
+        f"serve(folder=Path.cwd(), port={free_port()}, open_browser=False, {arguments})"
+    )
+    return running([sys.executable, "-c", code], folder, **environment)
 
 
 def jupyter_lab(folder):

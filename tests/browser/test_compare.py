@@ -40,18 +40,18 @@ def test_compare_in_voila(tab, voila):
     tab.press("Compare")
     tab.press("Cancel")
     expect(tab.page.get_by_role("alert")).to_contain_text("Canceled")
-    expect(tab.page.get_by_text("The charts are of an earlier choice.")).to_be_visible()
+    expect(tab.page.get_by_text("Press Compare to update the charts.")).to_be_visible()
     tab.choose("Hold out", "people")
     tab.press("Compare")
     expect(tab.page.get_by_role("alert")).to_contain_text("at least two people")
     expect(names).to_have_count(3)
 
 
-def test_the_address_chooses_and_sittings_can_be_held_out(tab, voila):
+def test_the_address_chooses_and_sessions_can_be_held_out(tab, voila):
     need_package("geomstats")
     tab.page.goto(voila.address("compare", "theme=dark&methods=lda|svm|knn&refusal=False"))
     names = tab.tile("methods").locator("tbody th")
     expect(names).to_have_text(["LDA", "SVM", "Nearest neighbors"])
-    tab.choose("or several together", "Sample, two sittings")
-    expect(tab.tile("methods")).to_contain_text("Held out: sittings, in 2 folds")
+    tab.choose("or several together", "Sample, two sessions")
+    expect(tab.tile("methods")).to_contain_text("held-out sessions, in 2 rounds")
     tab.screenshot("compare-dark")

@@ -68,6 +68,19 @@ def test_explore_in_voila(tab, voila, bench):
     tab.page.goto(voila.address())
     tab.screenshot("home")
     tab.page.locator("main").get_by_role("link", name="Explore").click()
+    expect(tab.tile("lesson")).to_contain_text(
+        f"would get {bench.outcome.tuning.accuracies.max():.1%}"
+    )
+    tab.screenshot("explore-overview")
+    tab.page.get_by_text("Tolerance δ").first.hover()
+    expect(tab.page.get_by_role("tooltip")).to_contain_text("how far the corridor reaches")
+    ids, x, y = (tab.drawn("containers", "realizations", key) for key in ("id", "x", "y"))
+    outermost = np.argmax(y)
+    tab.click_point("containers", x[outermost], y[outermost])
+    bits = bench.outcome.bits[int(ids[outermost])].tolist()
+    eventually(lambda: tab.drawn("one signal", "bits", "image") == bits)
+
+    tab.open_tab("Tune")
     expect(tab.tile("scores")).to_be_visible()
     tab.screenshot("explore-tune")
     assert bench.outcome.exam.accuracy > 0.85
@@ -116,10 +129,16 @@ def test_going_deeper_and_the_ladder(tab, voila, bench):
     raw, *_, recognizer = tab.drawn("ladder", "accuracy", "top")
     assert recognizer > max(raw, 0.95)
     tab.click_point("ladder", 3.2, 0.5)
-    eventually(lambda: "description=recognizer" in tab.page.evaluate("location.search"))
+    eventually(lambda: "description=pattern" in tab.page.evaluate("location.search"))
     tab.screenshot("explore-ladder-dark")
     tab.open_tab("Tune")
     expect(tab.tile("scores")).to_contain_text(f"{recognizer:.1%}")
+    bases = tab.page.get_by_label("Base class").first
+    tab.choose("Base class", "rest")
+    tab.page.wait_for_url("**base_class=rest**")
+    tab.choose("Base class", "average of all")
+    eventually(lambda: "base_class" not in tab.page.evaluate("location.search"))
+    expect(bases).to_have_value("average of all")
     tab.screenshot("explore-recognizer-dark")
 
 
@@ -147,7 +166,7 @@ def test_a_refused_choice_leaves_the_last_good_result(tab, voila, bench):
 def test_closing_the_tab_ends_its_kernel(tab, voila, politely):
     others = set(voila.kernels())
     tab.page.goto(voila.address("explore"))
-    expect(tab.tile("scores")).to_be_visible()
+    expect(tab.tile("verdict")).to_be_visible()
     (kernel,) = set(voila.kernels()) - others
     tab.page.close(run_before_unload=politely)
     eventually(lambda: kernel not in voila.kernels())

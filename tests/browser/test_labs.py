@@ -55,6 +55,8 @@ def test_a_student_does_a_lab_and_exports_its_report(course, tab):
     command(tab, "notebook:run-all-cells")
     expect(tab.page.get_by_text("Would you like to get notified")).to_have_count(0)
 
+    expect(visit(tab, "hand-in")).to_contain_text("Passed: 0 of 5")
+    expect(visit(tab, "exercise-1", "lab.check(1, [1, 0)")).to_contain_text("its cell failed")
     slip = "lab.check(2, lambda X, mean, delta: abs(X - mean) < delta)"
     expect(visit(tab, "exercise-2", slip).locator("[data-mark=wrong]")).to_contain_text("on a wall")
     tab.screenshot("lab-hint")
@@ -62,6 +64,7 @@ def test_a_student_does_a_lab_and_exports_its_report(course, tab):
         "Exercise 2: passed."
     )
 
+    visit(tab, "exercise-1", "lab.check(1, ...)")
     cells = json.loads((folder / "lab2-bits.ipynb").read_text(encoding="utf-8"))["cells"]
     visit(tab, next(cell["id"] for cell in cells if "Slider(bench)" in "".join(cell["source"])))
     before = sum(tab.drawn("bits", "bits", "image"))
@@ -70,7 +73,7 @@ def test_a_student_does_a_lab_and_exports_its_report(course, tab):
     eventually(lambda: sum(tab.drawn("bits", "bits", "image")) > before)
     tab.screenshot("lab-slider")
 
-    last = visit(tab, "hand-in", "lab.hand_in()")
+    last = visit(tab, "hand-in")
     expect(last).to_contain_text("Passed: 1 of 5")
     command(tab, "docmanager:save")
     assert (folder / "lab2-bits.ipynb").stat().st_size < 200_000

@@ -3,13 +3,13 @@ from playwright.sync_api import expect
 
 def test_the_language_switch_keeps_the_settings(voila, tab):
     page = tab.page
-    page.goto(voila.address("explore", "theme=dark"))
+    page.goto(voila.address("explore", "theme=dark&tab=0"))
     tab.choose("Criterion", "Shannon")
     page.wait_for_url("**criterion=shannon**")
     tab.open_tab("Examine")
     page.wait_for_url("**tab=2**")
     figures = page.locator(".ieit-headline:visible", has_text="named correctly").locator("b")
-    expect(figures).to_have_count(3)
+    expect(figures).to_have_count(4)
     in_english = figures.all_inner_texts()
 
     page.get_by_role("link", name="Українська").click()

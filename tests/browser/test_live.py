@@ -65,7 +65,14 @@ def test_from_a_board_to_a_moving_hand(tab, voila, tmp_path):
     with Board(tmp_path, arm, "ieit") as board:
         tab.page.goto(voila.address("live"))
         expect(tab.tile("traces")).to_contain_text("simulated data")
+        tab.press("pinch")
+        expect_grip(tab, 0.6, 0.6, 0, 0, 0)
         tab.screenshot("live-first")
+        tab.page.set_viewport_size({"width": 390, "height": 768})
+        expect(tab.tile("hand").locator("svg")).to_be_in_viewport(ratio=1)
+        assert not tab.scrolls_sideways()
+        tab.page.set_viewport_size({"width": 1366, "height": 768})
+        tab.open_tab("Record and train")
         tab.choose("Source", "A board on a serial port")
         fill(tab, {"Port": tmp_path / "nothing"})
         tab.choose("Protocol", "ieit")
@@ -140,7 +147,7 @@ def is_free(port):
 
 
 def test_the_simulated_arm_records_in_a_hidden_tab(tab, voila, tmp_path):
-    tab.page.goto(voila.address("live", "theme=dark"))
+    tab.page.goto(voila.address("live", "theme=dark&tab=0"))
     times = {"Countdown, s": 0, "Hold, s": 1, "Rest, s": 0}
     fill(tab, {"Gestures": "rest, pinch", "Repetitions": 2} | times)
     shelf = ieit.Library().root / "recorded"
@@ -177,13 +184,13 @@ def test_the_simulated_arm_records_in_a_hidden_tab(tab, voila, tmp_path):
     grips = json.loads(tab.download("Download the grips").read_text(encoding="utf-8"))
     assert grips["grips"]["pinch"] == [0.6, 0.6, 0, 0, 1]
 
-    tab.open_tab("Motion Test")
+    tab.open_tab("Tests")
     fill(tab, {"Repetitions": 1})
     tab.press("Start the test")
     tab.screenshot("live-test-dark")
     expect(tab.tile("results").locator("tbody th")).to_have_text(["pinch"])
     tab.screenshot("live-results-dark")
-    assert "pinch," in tab.download("Download the results").read_text(encoding="utf-8")
+    assert '"pinch",' in tab.download("Download the results").read_text(encoding="utf-8")
 
     tab.choose("Source", f"Replay: {path.stem}")
     tab.open_tab("Recognize")
@@ -218,3 +225,20 @@ def test_the_scope_alone_in_jupyterlab(tab, lab):
     expect(tab.run_cell(1)).to_have_text("True filtered (2000, 4)")
     tab.run_cell(2)
     eventually(lambda: len(trace()) == 501)
+
+
+def test_closing_a_notebook_frees_its_port(tab, lab, tmp_path):
+    with Board(tmp_path, protocol="ieit") as board:
+        write_notebook(
+            lab.log.parent / "port.ipynb",
+            # On a busy machine, a page that is slow to answer must not pass for a closed one.
+            "import ieit_widgets.base.watch as watch; watch._SECONDS_BETWEEN_CALLS = 4\n"
+            "from ieit_widgets.dashboards import Live\n"
+            f"live = Live(); live.setup.connect({board.port!r}, protocol='ieit'); live",
+        )
+        tab.open_notebook(lab, "port.ipynb")
+        expect(tab.tile("hand").locator("svg")).to_be_in_viewport(ratio=1)
+        assert not is_free(board.port)
+        for command in ("docmanager:save", "application:close"):
+            tab.page.evaluate("(name) => jupyterapp.commands.execute(name).then(() => 0)", command)
+        eventually(lambda: is_free(board.port))

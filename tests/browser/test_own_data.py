@@ -1,4 +1,5 @@
 import hashlib
+from itertools import product
 
 import numpy as np
 from playwright.sync_api import expect
@@ -6,6 +7,7 @@ from playwright.sync_api import expect
 import ieit
 from ieit.data import as_dataset
 from tests.browser.driving import write_notebook
+from tests.data.questions import noise, table, write
 from tests.data.students import GESTURES, student_file
 
 
@@ -32,7 +34,7 @@ def keep(tab, what, name):
 
 def test_a_students_file_becomes_a_model_and_is_kept(tab, voila, tmp_path):
     path = student_file(tmp_path / "лаба 3.csv", clock=False)
-    tab.page.goto(voila.address("explore"))
+    tab.page.goto(voila.address("explore", "tab=0"))
     tab.press("Open your data")
     upload(tab, path)
     says(tab, "does not say how many samples")
@@ -109,3 +111,27 @@ def test_a_hundred_megabytes_arrive_whole_in_jupyterlab(tab, lab, tmp_path):
     tab.screenshot("own-jupyterlab")
     whole = np.concatenate([3 * samples, samples])
     expect(tab.run_cell(1)).to_contain_text(hashlib.sha256(whole.tobytes()).hexdigest())
+
+
+def test_a_labs_folder_is_read_by_a_pattern_that_can_be_edited(tab, voila, tmp_path):
+    for person, day, take, gesture in product(("ann", "bo"), "12", "012", "01"):
+        path = tmp_path / f"study/{person}/day{day}/emg_{take}_{gesture}.csv"
+        write(path, "# rate: 200\n" + table(*(noise(400, 4) * (1 + 4 * int(gesture))).T))
+    write(tmp_path / "study/notes.txt", "The band sat below the elbow.")
+    tab.page.goto(voila.address("explore"))
+    tab.press("Open your data")
+    tab.page.locator(".ieit-upload input").last.set_input_files(tmp_path / "study")
+    says(tab, "It is unclear what the parts of paths")
+    tab.screenshot("own-folder-question")
+    pattern = "{person}/{session}/emg_{trial}_{gesture}.csv"
+    tab.choose("Suggested", pattern)
+    summary = tab.page.get_by_role("status").filter(has_text="Read study")
+    expect(summary).to_contain_text("people: 2 (ann, bo); sessions: 2 (day1, day2)")
+    expect(tab.page.get_by_label("Paths", exact=True)).to_have_value(pattern)
+    says(tab, "left out: notes.txt")
+    tab.screenshot("own-folder")
+    assert not tab.scrolls_sideways()
+    type_in(tab, "Paths", "{arm}/{gesture}")
+    says(tab, "naming may hold")
+    type_in(tab, "Paths", "bo/{session}/emg_{trial}_{gesture}")
+    expect(summary).to_contain_text("trials: 12; sessions: 2")

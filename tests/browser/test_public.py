@@ -17,7 +17,14 @@ from jupyter_server.services.kernels.connection.base import (
 )
 from playwright.sync_api import expect
 
-from tests.browser.driving import Tab, eventually, free_port, ieit_serve, running, write_notebook
+from tests.browser.driving import (
+    Tab,
+    eventually,
+    free_port,
+    ieit_serve,
+    serve_folder,
+    write_notebook,
+)
 from tests.browser.test_own_data import keep, says, upload
 from tests.data.students import student_file
 from tests.tools import need_program
@@ -80,7 +87,7 @@ def test_visitors_behind_a_proxy(browser, tab, tmp_path):
         expect(tab.tile("contents")).to_contain_text("кулак")
         tab.open_tab("Library")
         keep(tab, "The data set that is open", "mine")
-        assert len(list(tmp_path.glob("ieit-visit-*/library/items/mine*"))) == 1
+        assert len(list(tmp_path.glob("ieit-visitor-*/library/items/mine*"))) == 1
         tab.press("Open your data")
         tab.choose("Description", "Amplitude features")
         tab.page.wait_for_url(re.compile("description=amplitude"))
@@ -116,11 +123,7 @@ def test_visitors_behind_a_proxy(browser, tab, tmp_path):
 
 def published_button(folder, caps):
     write_notebook(folder / "button.ipynb", FAILING_BUTTON)
-    call = (
-        f"serve('button', folder=Path.cwd(), port={free_port()}, open_browser=False, caps={caps})"
-    )
-    code = f"from ieit.server.app import Caps, Path, serve; {call}"
-    return running([sys.executable, "-c", code], folder, TMPDIR=str(folder))
+    return serve_folder(folder, f"page='button', caps={caps}", TMPDIR=str(folder))
 
 
 def test_only_widgets_messages_pass_and_memory_is_capped(tmp_path):
@@ -149,6 +152,7 @@ def test_only_widgets_messages_pass_and_memory_is_capped(tmp_path):
             assert len(server.kernels()) == 1
             ask("comm_msg", {"comm_id": button, "data": click})
             eventually(lambda: not server.kernels() and not any(tmp_path.glob("ieit-visit-*")))
+        assert "450 MB" in requests.get(f"{server.root}/visits/{kernel}", timeout=60).json()["why"]
         assert not (tmp_path / "ran").exists()
         asked = {json.loads(parts[1]).get("msg_type") for parts in heard}
         assert not asked & {"execute_request", "comm_open"}
@@ -160,7 +164,8 @@ def test_only_widgets_messages_pass_and_memory_is_capped(tmp_path):
 def test_an_idle_visit_ends_and_says_so(tab, tmp_path):
     with published_button(tmp_path, "Caps(idle_minutes=0.1)") as server:
         tab.page.goto(server.printed)
-        expect(tab.page.get_by_role("status")).to_contain_text("This visit has ended")
+        expect(tab.page.get_by_text("Fail", exact=True)).to_be_visible()
+        expect(tab.page.get_by_role("status")).to_contain_text("nobody touched it for 0.1 minutes")
         tab.screenshot("public-ended")
         assert server.kernels() == list(tmp_path.glob("ieit-visit-*")) == []
     tab.problems.clear()  # Jupyter's own complaints of the lost kernel

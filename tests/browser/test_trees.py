@@ -38,7 +38,8 @@ def expect_same_as(tab, twin):
     expect(tab.page.locator(".ieit-leaf")).to_have_text(list(twin.tree.leaves))
     criteria = [f"{stratum.criterion:.2f}" for stratum in outcome.rules.strata]
     expect(tab.page.locator(".ieit-stratum")).to_have_text(criteria)
-    figures = [f"{outcome.rules.criterion:.3f}", f"{outcome.exam.accuracy:.1%}"]
+    exam = outcome.exam
+    figures = [f"{outcome.rules.criterion:.3f}", f"{exam.accuracy:.1%}", f"{exam.chance:.1%}"]
     expect(tab.tile("tree scores").locator(".ieit-headline b")).to_have_text(figures)
 
 

@@ -4,21 +4,12 @@ import ipywidgets
 import pytest
 
 import ieit
-import ieit_hardware.ports
+import ieit_hardware.sources.ports
 from ieit_hardware import Script, list_ports, open_device
-from ieit_widgets.dashboards.live import Live
-from ieit_widgets.live.step import Step
+from ieit_widgets.live.panel import LivePanel
 from tests.hardware.board import Board, eventually
 
 QUICK = Script(["rest", "fist"], 1, hold=1, rest=0, countdown=0, settle=0.2)
-
-
-@pytest.fixture
-def live(tmp_path, monkeypatch):
-    monkeypatch.setenv("IEIT_LIBRARY", str(tmp_path / "library"))
-    page = Live()
-    yield page
-    page.close()
 
 
 @pytest.fixture
@@ -43,7 +34,7 @@ def shown(live):
         live.tabs.selected_index = index
     words = []
     for widget in widgets(live):
-        if isinstance(widget, Step):
+        if isinstance(widget, LivePanel):
             words += [item.caption() + getattr(item, "html", "") for item in widget.board.draw()]
         words += [str(getattr(widget, name, "")) for name in ("description", "value", "options")]
     return " ".join(words)
@@ -60,12 +51,12 @@ def press(live, text):
 def test_a_replay_is_learned_from_its_own_labels(live, recording):
     live.replay("mine", recording)
     with pytest.raises(ieit.IEITError, match="cannot follow prompts"):
-        live.session.record(QUICK)
+        live.setup.record(QUICK)
     press(live, "Train")
-    assert live.scope.device is live.session.device
-    assert live.session.lesson.exam.accuracy > 0.9
-    assert "flatters" in shown(live)
-    eventually(lambda: live.session.cue == live.session.control.controller.gesture == "fist")
+    assert live.scope.device is live.setup.device
+    assert live.setup.trained.exam.accuracy > 0.9
+    assert "looks better than it is" in shown(live)
+    eventually(lambda: live.setup.cue == live.setup.control.controller.gesture == "fist")
     (saved,) = ieit.Library().items("model")
     assert ieit.Library().load(saved.name).classes_.tolist() == ["fist", "open", "rest"]
 
@@ -77,67 +68,67 @@ def test_recalibration_adapts_a_copy_to_another_gain(live, recording):
     unseen = data[data.trials > 0]
     live.replay("monday", recording)
     press(live, "Train")
-    old = live.session.model
+    old = live.setup.model
     live.replay("tuesday", louder)
     press(live, "Recalibrate")
     assert old.score(unseen.windows, unseen.labels) < 0.7
-    assert live.session.model.score(unseen.windows, unseen.labels) > 0.9
+    assert live.setup.model.score(unseen.windows, unseen.labels) > 0.9
 
 
 def test_a_stop_outlasts_a_new_model_and_a_new_source(live, recording):
-    session = live.session
+    setup = live.setup
     press(live, "Stop the hand")
-    session.connect(recording)
-    session.train()
-    session.connect("simulated")
-    session.device.arm.gesture = "fist"
-    eventually(lambda: session.control.decision and session.control.decision.gesture == "fist")
-    assert session.hand.target == (0.2,) * 5
+    setup.connect(recording)
+    setup.train()
+    setup.connect("simulated")
+    setup.device.arm.gesture = "fist"
+    eventually(lambda: setup.control.decision and setup.control.decision.gesture == "fist")
+    assert setup.hand.target == (0.2,) * 5
     press(live, "Resume")
-    eventually(lambda: session.hand.target == (1,) * 5)
+    eventually(lambda: setup.hand.target == (1,) * 5)
 
 
 def test_a_model_that_does_not_fit_waits_for_its_source(live, recording):
-    session = live.session
-    session.connect(recording)
-    session.train()
-    model = session.model
+    setup = live.setup
+    setup.connect(recording)
+    setup.train()
+    model = setup.model
     with pytest.raises(ieit.IEITError, match="takes features"):
-        session.use(model.classifier_)
-    session.connect("simulated", channels=2)
-    assert session.control is None
+        setup.use(model.classifier_)
+    setup.connect("simulated", channels=2)
+    assert setup.control is None
     assert "trained on 4 channels" in shown(live)
-    session.connect("simulated")
-    assert session.model is model
-    assert session.control
+    setup.connect("simulated")
+    assert setup.model is model
+    assert setup.control
 
 
 def test_a_cable_pulled_during_a_recording_loses_nothing(live, tmp_path):
-    session = live.session
+    setup = live.setup
     with Board(tmp_path, ieit.SimulatedArm(2, 500), "ieit") as board:
-        session.connect(board.port, protocol="ieit")
-        session.record(Script(["rest"], 1, hold=20, countdown=0, settle=0))
-        eventually(lambda: session.recorder.seconds > 0.5)
+        setup.connect(board.port, protocol="ieit")
+        setup.record(Script(["rest"], 1, hold=20, countdown=0, settle=0))
+        eventually(lambda: setup.recorder.seconds > 0.5)
         with pytest.raises(ieit.IEITError, match="A recording is running"):
-            session.connect("simulated")
+            setup.connect("simulated")
         board.unplug()
         eventually(lambda: "Plug the cable back in" in shown(live))
         press(live, "Finish")
-    assert len(session.recording()) == round(session.recorder.seconds * 500) > 250
-    assert f"Replay: {session.recorder.path.stem}" in shown(live)
+    assert len(setup.recording()) == round(setup.recorder.seconds * 500) > 250
+    assert f"Replay: {setup.recorder.path.stem}" in shown(live)
 
 
 def test_a_motion_test_can_be_given_up(live, recording):
-    session = live.session
-    session.connect(recording)
-    session.train()
-    session.connect("simulated")
+    setup = live.setup
+    setup.connect(recording)
+    setup.train()
+    setup.connect("simulated")
     press(live, "Start the test")
     with pytest.raises(ieit.IEITError, match="Motion Test is running"):
-        session.record(QUICK)
+        setup.record(QUICK)
     press(live, "End the test")
-    session.record(QUICK)
-    assert session.recorder.wait()
+    setup.record(QUICK)
+    assert setup.recorder.wait()
 
 
 def test_a_port_is_freed_by_disconnecting_and_by_canceling(live, tmp_path):
@@ -146,37 +137,61 @@ def test_a_port_is_freed_by_disconnecting_and_by_canceling(live, tmp_path):
 
     with Board(tmp_path, protocol="ieit") as board:
         with pytest.raises(ieit.Canceled):
-            live.session.connect(board.port, cancel, protocol="ieit")
-        assert live.session.device.simulated
-        live.session.connect(board.port, protocol="ieit")
-        live.session.connect(board.port, protocol="ieit", channels=2)
+            live.setup.connect(board.port, cancel, protocol="ieit")
+        assert live.setup.device.simulated
+        live.setup.connect(board.port, protocol="ieit")
+        live.setup.connect(board.port, protocol="ieit", channels=2)
         press(live, "Disconnect")
         open_device(board.port, "ieit").close()
         press(live, "Reconnect")
-        assert live.session.device.read().shape[1] == 2
-        assert live.session.error is None
+        assert live.setup.device.read().shape[1] == 2
+        assert live.setup.error is None
 
 
 def test_a_published_page_reaches_no_port_and_names_no_path(published, live, tmp_path, monkeypatch):
-    monkeypatch.setattr(ieit_hardware.ports, "comports", lambda: pytest.fail("ports were listed"))
+    monkeypatch.setattr(
+        ieit_hardware.sources.ports, "comports", lambda: pytest.fail("ports were listed")
+    )
     ieit.Library().save(ieit.SimulatedArm().record(repetitions=1), "the owner's")
-    session = live.session
+    setup = live.setup
     assert list_ports() == []
     with Board(tmp_path, protocol="ieit") as board:
-        for attempt in (session.connect, session.use_hand):
+        for attempt in (setup.connect, setup.use_hand):
             with pytest.raises(ieit.IEITError, match="published server"):
                 attempt(board.port)
     with pytest.raises(ieit.IEITError, match="ten minutes"):
-        session.record(Script(repetitions=20, hold=20))
+        setup.record(Script(repetitions=20, hold=20))
 
-    session.record(QUICK)
-    session.recorder.wait()
+    setup.record(QUICK)
+    setup.recorder.wait()
     press(live, "Train")
-    assert session.control
-    folder = session.shelf.library.root
+    assert setup.control
+    folder = setup.storage.library.root
     shutil.rmtree(folder)
     press(live, "Train")
     words = shown(live)
-    assert "could not store or read" in words
-    for secret in (folder.name, "the owner's", "serial port", "Drive servos"):
+    assert "renamed or deleted" in words
+    for secret in (folder.name, "the owner's", "serial port", "Drive servos", "LSL", "BrainFlow"):
         assert secret not in words
+
+
+def test_a_canceled_load_installs_no_model(live, recording, monkeypatch):
+    model = ieit.train(recording).model
+    live.tabs.selected_index = 1
+    (panel,) = live.tabs.children[1].children
+
+    def load_and_press_cancel(_name):
+        panel.job.cancel()
+        return model
+
+    monkeypatch.setattr(live.setup.storage, "load", load_and_press_cancel)
+    panel._open_saved("mine")
+    assert "Canceled" in panel.notice.text
+    assert (live.setup.model, live.setup.control) == (None, None)
+
+
+def test_a_baseline_runs_live(live, recording):
+    live.setup.use(ieit.train(recording, "lda").model)
+    live.setup.device.arm.gesture = "fist"
+    eventually(lambda: live.setup.hand.target == (1,) * 5)
+    assert "The hand takes its grip" in shown(live)

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -93,3 +95,16 @@ def test_a_bad_setting_is_refused(name, value):
         setattr(scope, name, value)
     scope.close()
     assert scope.device.closed
+
+
+def test_scopes_on_several_threads_share_no_filter():
+    scopes = [scope_on(wave(hertz)) for hertz in (80, 130)]
+    for scope in scopes:
+        scope.view, scope.paused = "filtered", True
+
+    def wrong_reads(scope):
+        return sum(not np.array_equal(scope.samples, right[scope]) for _ in range(300))
+
+    right = {scope: scope.samples for scope in scopes}
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(wrong_reads, scopes)) == [0, 0]

@@ -8,7 +8,9 @@ from ieit.signals import describe
 from ieit.storage.models import dumps, loads
 from ieit.study import EXPERIMENTS, PRESETS, run_experiment
 from ieit_widgets import (
+    ComparisonView,
     ContainerVisualizer,
+    DataPanel,
     DepthView,
     ExamView,
     ToleranceSlider,
@@ -16,6 +18,9 @@ from ieit_widgets import (
     Workbench,
     figures,
 )
+from ieit_widgets.dashboards import Compare, Explore, Trees
+from ieit_widgets.figures import overview
+from tests.test_translation import shown_by
 
 pytestmark = pytest.mark.filterwarnings("ignore::ieit.IEITWarning")
 
@@ -91,7 +96,7 @@ def test_widgets_on_one_workbench_move_together(bench):
     other = Workbench(bench.data)
     traitlets.dlink((bench, "delta"), (other, "delta"))
     radius = visualizer._radius.value
-    slider._controls["delta"].value = 3.0
+    slider.controls["delta"].value = 3.0
     assert bench.delta == other.delta == 3.0
     assert radius != visualizer._radius.value == bench.outcome.rules.containers.radii[0]
     visualizer._radius.value = 5
@@ -188,3 +193,80 @@ def test_each_experiment_examines_on_trials_that_it_never_saw(name, data):
     trials = data.groups[study.sources]
     assert not set(trials[: study.n_train]) & set(trials[study.n_train :])
     assert (functional.forced.sum(), exam.forced.sum()) == (study.n_train, len(study.test_rows))
+
+
+def test_numbered_gestures_stay_numbers(data):
+    X, y = data.windows, np.unique(data.labels, return_inverse=True)[1]
+    bench = Workbench(Dataset(X, y, data.rate, trials=data.trials))
+    assert bench.model.score(X, y) == np.mean(bench.model.predict(X) == y) > 0.8
+    editor = TreeEditor(bench)
+    editor._obey({"do": "move", "name": "0", "target": "3"})
+    assert {0, 3} in [set(fork.leaves) for fork in editor.tree.forks()]
+    assert loads(dumps(editor.model)).score(X, y) > 0.8
+    bench.update(gestures=[0, 1], base_class=1)
+    assert (bench.gestures, bench.model.classes_.tolist()) == ((0, 1), [0, 1])
+    bench.update(gestures=["1", "2"], focus="2", radii={"1": 1})
+    assert (bench.gestures, bench.focus, bench.radii) == ((1, 2), 2, {1: 1})
+
+
+@pytest.mark.parametrize("page", [Explore, Trees, Compare])
+def test_every_view_draws_numbered_gestures(page, data, monkeypatch):
+    monkeypatch.setenv("QUERY_STRING", "data=simulated&methods=lda")
+    y = np.unique(data.labels, return_inverse=True)[1]
+    dashboard = page()
+    dashboard.chooser.offer("numbered", Dataset(data.windows, y, data.rate, trials=data.trials))
+    words = " ".join(shown_by(dashboard))
+    assert "numbered" in words
+    assert "ieit-error" not in words
+
+
+@pytest.mark.parametrize(
+    ("query", "title"),
+    [
+        ("data=simulated", "Overview"),
+        ("data=simulated&delta=2", "Tune"),
+        ("data=simulated&delta=2&tab=overview", "Overview"),
+        ("data=simulated&tab=0", "Tune"),
+        ("data=simulated&tab=2", "Examine"),
+    ],
+)
+def test_an_address_opens_its_view(query, title, monkeypatch):
+    monkeypatch.setenv("QUERY_STRING", query)
+    tabs = Explore().tabs
+    assert tabs.titles[tabs.selected_index] == title
+
+
+@pytest.mark.parametrize("threshold", [-0.3, 0, 0.4])
+def test_a_dot_lies_in_a_circle_when_it_gets_an_answer(threshold):
+    bench = Workbench(ieit.example("simulated"), threshold=threshold)
+    chart = overview.container_map(bench.outcome, bench.realization)
+    dots, circles = (chart.layer(name).data for name in ("realizations", "containers"))
+    away = np.hypot(*(np.subtract.outer(dots[axis], circles[axis]) for axis in "xy"))
+    inside = (away <= circles["radius"]).any(axis=1)
+    assert inside.tolist() == bench.outcome.verdict.accepted(threshold)[dots["id"]].tolist()
+    assert f"{np.sum(~inside)} unknown" in overview.verdict(bench.outcome).html
+    assert bench.gestures[bench.outcome.verdict.named[bench.realization]] == bench.focus
+
+
+def test_the_data_panel_and_the_comparison_share_a_workbench():
+    bench = Workbench(ieit.example("simulated"))
+    panel, comparison = DataPanel(bench), ComparisonView(bench)
+    panel.read(ieit.SimulatedArm().record(["rest", "fist", "hook"]))
+    panel._use.click()
+    assert comparison.data.classes == bench.gestures == ("fist", "hook", "rest")
+    bench.gestures = ["fist", "rest"]
+    assert comparison.data.classes == ("fist", "rest")
+
+
+def test_a_chart_alone_in_a_cell_is_drawn(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.display.publish_display_data", shown.append)
+    figures.corridor(Workbench(ieit.example("simulated")).outcome)._ipython_display_()
+    assert 'data-name="corridor"' in shown[0]["text/html"]
+
+
+def test_a_legend_takes_classes_that_are_numbers():
+    data = ieit.example("simulated").select(["rest", "fist"])
+    numbered = Dataset(data.windows, (data.labels == "fist") * 7, data.rate, trials=data.trials)
+    legend = figures.corridor(Workbench(numbered).outcome).figure().legend
+    assert [item.label.value for item in legend.items] == ["0", "7"]

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ieit import drawings
+from ieit._labels import shown
 from ieit.data.recording import Recording
 from ieit.i18n import _
 from ieit_widgets.figures import chart, shapes
@@ -15,9 +18,20 @@ from ieit_widgets.figures.theme import CORRIDOR, INK, class_colors
 from ieit_widgets.figures.trees import tree_nodes
 
 if TYPE_CHECKING:
-    from ieit_widgets.tree_editor import TreeEditor
+    from ieit_widgets.learning.tree_editor import TreeEditor
 
-__all__ = ["curves", "matrix", "recording", "spectrum", "table", "timeline", "tree", "waves"]
+__all__ = [
+    "curves",
+    "forearms",
+    "hands",
+    "matrix",
+    "recording",
+    "spectrum",
+    "table",
+    "timeline",
+    "tree",
+    "waves",
+]
 _SHADES = tuple(f"#0072b2{alpha:02x}" for alpha in range(0, 256, 8))
 
 
@@ -30,14 +44,48 @@ def curves(
     hint: str = "",
     width: int = 12,
 ) -> Chart:
-    """Named lines, each a pair of arrays; ``x`` and ``y`` name the axes."""
+    """Plot named lines.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    lines : mapping of str to (array, array)
+        The x and y values of each line, both of shape (n,), by name.
+    x, y : str
+        The labels of the axes.
+    hint : str
+        A sentence on what to look at.
+    width : int
+        In twelfths of a page.
+
+    Returns
+    -------
+    Chart
+        The lines, with a legend.
+    """
     legend = dict(zip(lines, class_colors(range(len(lines))), strict=True))
     layers = [shapes.line(name, *lines[name], legend[name], line_width=1.5) for name in lines]
     return Chart("curves", title, hint, Axis(x), Axis(y), layers, legend, width)
 
 
 def waves(title: str, signals: Mapping[str, ArrayLike], rate: float) -> Chart:
-    """Named signals of one channel, over each other."""
+    """Plot signals of one channel over each other.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    signals : mapping of str to array of shape (n,)
+        The samples, by name.
+    rate : float
+        Samples per second.
+
+    Returns
+    -------
+    Chart
+        The signals against time in seconds.
+    """
     lines = {name: (np.arange(np.size(each)) / rate, each) for name, each in signals.items()}
     return curves(title, lines, _("time, s"), _("value, signal units"), width=6)
 
@@ -48,7 +96,24 @@ def spectrum(
     rate: float,
     band: tuple[float, float] | None = None,
 ) -> Chart:
-    """The power of named signals at each whole frequency, averaged over their channels."""
+    """Plot the power spectra of signals.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    signals : mapping of str to array of shape (n,) or (n, channels)
+        The samples, by name.
+    rate : float
+        Samples per second.
+    band : (low, high), optional
+        The frequencies to show, in Hz; by default up to half the rate.
+
+    Returns
+    -------
+    Chart
+        The power in dB at each whole frequency, averaged over the channels.
+    """
     from scipy.signal import welch
 
     lines = {}
@@ -62,7 +127,18 @@ def spectrum(
 
 
 def recording(source: Recording) -> Chart:
-    """Every channel in a lane of its own, colored by gesture."""
+    """Plot a recording.
+
+    Parameters
+    ----------
+    source : Recording
+        The signal, with its labels.
+
+    Returns
+    -------
+    Chart
+        Every channel in a lane of its own, colored by gesture.
+    """
     centered = source.samples - source.samples.mean(axis=0)
     spacing = 2 * np.quantile(np.abs(centered), 0.9995) or 1
     lanes = np.arange(len(source.channels))[:, np.newaxis] - centered.T / spacing
@@ -90,7 +166,22 @@ def recording(source: Recording) -> Chart:
 
 
 def matrix(title: str, rows: ArrayLike, labels: ArrayLike) -> Chart:
-    """A training matrix as a picture, with its rows in order of class."""
+    """Plot a training matrix as a picture.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    rows : array of shape (n, features)
+        The realizations.
+    labels : array of shape (n,)
+        The class of each.
+
+    Returns
+    -------
+    Chart
+        The rows in order of class; a stronger color is a greater value.
+    """
     names, codes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     values = np.asarray(rows, dtype=np.float64)[np.argsort(codes, kind="stable")]
     low, high = np.quantile(values, [0, 0.99])
@@ -102,7 +193,7 @@ def matrix(title: str, rows: ArrayLike, labels: ArrayLike) -> Chart:
         title,
         _("A row is a realization. The stronger the color, the greater the value."),
         Axis(_("feature"), 0, width),
-        Axis("", height, 0, dict(zip((ends - sizes / 2).tolist(), names.tolist(), strict=True))),
+        Axis("", height, 0, dict(zip((ends - sizes / 2).tolist(), map(shown, names), strict=True))),
         [
             shapes.image("values", shades, _SHADES, (0, 0, width, height)),
             Layer("borders", "line", borders, {"color": INK}, moving=True),
@@ -112,7 +203,22 @@ def matrix(title: str, rows: ArrayLike, labels: ArrayLike) -> Chart:
 
 
 def timeline(title: str, lanes: Mapping[str, Sequence[str | None]], step: float) -> Chart:
-    """Lanes of gestures, one every ``step`` seconds. None is left empty."""
+    """Plot sequences of gestures against time.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    lanes : mapping of str to sequence
+        The gestures of each lane, by its name. None is left empty.
+    step : float
+        Seconds from one gesture to the next.
+
+    Returns
+    -------
+    Chart
+        A colored block for each gesture.
+    """
     marks = [
         (at * step, place, name)
         for place, lane in enumerate(lanes.values())
@@ -139,13 +245,39 @@ def timeline(title: str, lanes: Mapping[str, Sequence[str | None]], step: float)
 
 
 def table(title: str, head: Sequence[str], rows: Sequence[Sequence[Any]]) -> Note:
-    """Fractions are rounded to three places."""
+    """Make a table.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    head : sequence of str
+        The names of the columns.
+    rows : sequence of sequences
+        The cells. Floats are rounded to three places.
+
+    Returns
+    -------
+    Note
+        The table.
+    """
     cells = [[f"{cell:.3f}" if isinstance(cell, float) else cell for cell in row] for row in rows]
     return Note("table", title, "", chart.table(head, cells))
 
 
 def tree(editor: "TreeEditor") -> Chart:
-    """What the editor draws, for a report."""
+    """Draw an editor's tree as a static chart, for a report.
+
+    Parameters
+    ----------
+    editor : TreeEditor
+        The editor.
+
+    Returns
+    -------
+    Chart
+        The strata with their criteria, and the classes with their held-out accuracies.
+    """
     nodes = tree_nodes(editor.outcome)
     joints = [(nodes[node["parent"]], node) for node in nodes[1:]]
     elbows = {
@@ -153,7 +285,7 @@ def tree(editor: "TreeEditor") -> Chart:
         "y": np.ravel([[up["y"], node["y"], node["y"], np.nan] for up, node in joints]),
     }
     place = {key: [node[key] for node in nodes] for key in ("x", "y")}
-    texts = [f"{node.get('name', '')} {node['text']}".strip() for node in nodes]
+    texts = [f"{shown(node.get('name', ''))} {node['text']}".strip() for node in nodes]
     lettering = {"text_color": INK, "text_baseline": "middle", "text_font_size": "12px"}
     return Chart(
         "tree",
@@ -167,6 +299,66 @@ def tree(editor: "TreeEditor") -> Chart:
             Layer("names", "text", place | {"text": texts}, lettering | {"x_offset": 10}),
         ],
     )
+
+
+def hands(title: str, grips: Mapping[str, Sequence[float]] | Sequence[str]) -> Note:
+    """Draw hands side by side.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    grips : list of str, or a mapping of str to five floats
+        The names of usual gestures; or for each name, how far the fingers are bent.
+
+    Returns
+    -------
+    Note
+        A hand for each name.
+    """
+    named = grips if isinstance(grips, Mapping) else {name: name for name in grips}
+    colors = _legend(list(named))
+    pictures = {name: drawings.hand(grip, color=colors[name]) for name, grip in named.items()}
+    return _side_by_side(title, "", pictures)
+
+
+def forearms(title: str, windows: Mapping[str, ArrayLike], gesture: str | None = None) -> Note:
+    """Draw forearms side by side, with their signals on one scale.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    windows : mapping of str to array of shape (channels, samples)
+        The signal of each arm, by its caption.
+    gesture : str, optional
+        What all the hands do. By default each makes the gesture that its caption names.
+
+    Returns
+    -------
+    Note
+        An arm for each caption.
+    """
+    reach = max(float(np.ptp(window, axis=1).max()) for window in windows.values())
+    pictures = {
+        name: drawings.forearm(gesture or name, window, reach=reach)
+        for name, window in windows.items()
+    }
+    return _side_by_side(title, _("Each electrode of the band gives one line."), pictures)
+
+
+def _side_by_side(title: str, hint: str, pictures: Mapping[str, str]) -> Note:
+    items = "".join(
+        f'<div style="min-width:0;text-align:center">{svg}<div>{_caption(name)}</div></div>'
+        for name, svg in pictures.items()
+    )
+    return Note("pictures", title, hint, f'<div style="display:flex;gap:24px">{items}</div>', 12)
+
+
+def _caption(name: str) -> str:
+    """Where a gesture's name is translated, the student also needs the one to type."""
+    typed = "" if shown(name) == name else f" <code>{escape(name)}</code>"
+    return f"<b>{escape(shown(name))}</b>{typed}"
 
 
 def _legend(gestures: Sequence[str]) -> dict[str, str]:

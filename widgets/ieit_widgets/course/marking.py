@@ -35,7 +35,7 @@ def number(answer: Any) -> float:
 def expect(
     got: Any, right: Any, hint: str, slips: Mapping[str, Any] | None = None, within: float = 1e-6
 ) -> None:
-    """``slips`` maps a more telling hint to the wrong answer that calls for it."""
+    """Raise :class:`Wrong` unless the answer is right. ``slips`` maps hints to usual mistakes."""
     if _same(got, right, within):
         return
     for telling, slip in (slips or {}).items():
@@ -43,12 +43,21 @@ def expect(
     if (wanted := _numbers(right)) is not None:
         given = _numbers(got)
         if given is None or given.shape != wanted.shape:
-            raise Wrong(
-                _("The answer should be {wanted}, but it is {got}.").format(
-                    wanted=_kind(right), got=_kind(got)
-                )
-            )
+            message = _("The answer should be {wanted}, but it is {got}.")
+            raise Wrong(message.format(wanted=_kind(right), got=_kind(got)))
+        _name_the_form(given, wanted, within)
     raise Wrong(hint)
+
+
+def _name_the_form(given: Any, wanted: Any, within: float) -> None:
+    """The right figure in another form must not be blamed on the student's method."""
+    if np.all(wanted == np.round(wanted)):
+        return
+    if np.all(np.abs(wanted) <= 1):
+        is_percent = np.all(np.abs(given - 100 * wanted) <= 0.5)
+        require(not is_percent, _("That is a percentage. Give a share, from 0 to 1."))
+    is_rounded = any(_same(given, np.round(wanted, places), within / 100) for places in (1, 2, 3))
+    require(not is_rounded, _("That is rounded too far. Keep more decimal places."))
 
 
 def expect_function(
@@ -57,13 +66,15 @@ def expect_function(
     cases: Iterable[tuple[Any, ...]],
     hint: str,
     slips: Mapping[str, Callable[..., Any]] | None = None,
+    within: float = 1e-6,
 ) -> None:
     """Try a function on each case. The hint says on which one it went wrong."""
     for case in cases:
         got, wanted = call(function, *case), right(*case)
         require(got is not None or wanted is None, _("It gave None. Is a return missing?"))
+        slipped = {text: slip(*case) for text, slip in (slips or {}).items()}
         try:
-            expect(got, wanted, hint, {text: slip(*case) for text, slip in (slips or {}).items()})
+            expect(got, wanted, hint, slipped, within)
         except Wrong as wrong:
             message = _("{hint} Given {arguments}, your function returned {got}.")
             arguments = ", ".join(map(_brief, case))
@@ -77,6 +88,8 @@ def call(function: Any, *arguments: Any) -> Any:
         got = function(*deepcopy(arguments))
     except Exception as error:
         message = _("Given {arguments}, your function stopped with {kind}: {reason}")
+        if "ellipsis" in str(error):
+            message = _("It uses something that is still three dots. Finish that first.")
         given = ", ".join(map(_brief, arguments))
         raise Wrong(
             message.format(arguments=given, kind=type(error).__name__, reason=error)
@@ -122,5 +135,7 @@ def _kind(value: Any) -> str:
 def _brief(value: Any, most: int = 120) -> str:
     if callable(value):
         return _("a function")
+    if isinstance(value, np.ndarray) and value.size > most:
+        return _kind(value)
     text = f"{value:.4g}" if isinstance(value, float) else repr(_plain(value))
     return text if len(text) <= most else text[:most] + "…"

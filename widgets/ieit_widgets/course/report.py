@@ -12,21 +12,36 @@ from ieit._files import atomic_write
 from ieit._types import AnyPath, Progress
 from ieit.errors import Canceled, FileError
 from ieit.i18n import _
-from ieit_widgets.parts.controls import menu, row, set_menu
-from ieit_widgets.parts.panel import Panel
+from ieit_widgets.base.controls import menu, row, set_menu
+from ieit_widgets.base.panel import Panel
 
 _TIME_LIMIT = 900
 _USUAL_SECONDS = 20
+_TEMPLATE = Path(__file__).with_name("report.html")
 
 
 def export_report(notebook: AnyPath, progress: Progress | None = None) -> dict[str, Any]:
     """Run a saved lab from the top, and write its report beside it, with the suffix ``.html``.
 
-    Returns the marks, as the teacher's table will have them, with ``error`` if a cell failed.
+    Parameters
+    ----------
+    notebook : path
+        The lab's notebook.
+    progress : callable, optional
+        Gets an estimate of the share that is done, and may raise ``ieit.Canceled``.
+
+    Returns
+    -------
+    dict
+        The marks, as the teacher's table will have them. ``error`` says why a cell failed, if one
+        did.
     """
-    from ieit.batch.execution import NOTEBOOK, Task, execute
+    import nbformat
+
+    from ieit.batch.execution import NOTEBOOK, NotebookJob, execute
     from ieit.batch.notebooks import Notebook
-    from ieit_widgets.course.page import report_page
+    from ieit.batch.pages import report_page
+    from ieit.teaching.submissions import attached_files
 
     path, start, canceled = Path(notebook), time.monotonic(), list[Canceled]()
 
@@ -41,10 +56,8 @@ def export_report(notebook: AnyPath, progress: Progress | None = None) -> dict[s
         return not canceled
 
     source = Notebook.read(path)
-    named = {str(value) for value in (source.defaults or {}).values()}
-    beside = (file for file in path.parent.iterdir() if file.name in named and file.is_file())
-    files = {file.name: file.read_bytes() for file in beside}
-    result = execute(Task(path.stem, source.text, {}, _TIME_LIMIT, files), wanted)
+    files = {file.name: file.read_bytes() for file in attached_files(path, source)}
+    result = execute(NotebookJob(path.stem, source.text, {}, _TIME_LIMIT, files), wanted)
     if canceled:
         raise canceled[0]
     title = ", ".join(filter(None, [path.stem, result.metrics.get("student")]))
@@ -52,8 +65,9 @@ def export_report(notebook: AnyPath, progress: Progress | None = None) -> dict[s
     if "variant" in result.metrics:
         pattern = _("Variant {variant}. Exercises passed: {score}. Questions answered: {answered}.")
         summary = pattern.format_map(result.metrics)
+    executed = nbformat.reads(result.files[NOTEBOOK].decode("utf-8"), as_version=4)
     with atomic_write(path.with_suffix(".html")) as file:
-        file.write(report_page(result.files[NOTEBOOK], title, summary, result.error))
+        file.write(report_page(executed, title, result.error, _TEMPLATE, summary=summary))
     return result.metrics | {"error": result.error}
 
 
@@ -88,7 +102,7 @@ class ReportButton(Panel):
         self._link.children = [self._download(_("Download it"), report.name, report.read_bytes)]
         doubt = ""
         if error := marks.pop("error"):
-            doubt = _("A cell failed, and the report ends there: {error}").format(error=error)
+            doubt = _("A cell failed, as the report shows: {error}").format(error=error)
         elif marks != self._marks():
             doubt = _(
                 "Its name, variant or marks differ from those on this page. Restart the kernel, "

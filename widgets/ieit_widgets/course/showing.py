@@ -1,4 +1,4 @@
-"""Widgets and charts: alive in JupyterLab, and printed in a report."""
+"""Displays widgets and charts: interactive in JupyterLab, and static in a report."""
 
 import os
 import time
@@ -13,9 +13,9 @@ from IPython.display import display
 from ieit.errors import ParameterError
 from ieit.i18n import _
 from ieit_widgets import figures
+from ieit_widgets.base.board import Board
 from ieit_widgets.course import charts
 from ieit_widgets.figures import Chart, Note
-from ieit_widgets.parts.board import Board
 
 _SCOPE_SECONDS = 2
 
@@ -26,7 +26,13 @@ def is_printing() -> bool:
 
 
 def show(*items: ipywidgets.Widget | Chart | Note) -> None:
-    """Display charts side by side, and then widgets. A report prints a widget's charts."""
+    """Display charts side by side, and then widgets. A report prints a widget's charts.
+
+    Parameters
+    ----------
+    *items : widget, Chart or Note
+        What to display.
+    """
     for item in items:
         if not isinstance(item, ipywidgets.Widget | Chart | Note):
             message = _("Only widgets and charts can be shown; got {kind}.")

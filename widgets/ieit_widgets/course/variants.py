@@ -11,18 +11,18 @@ from ieit.data.dataset import Dataset
 from ieit.data.public import load_sample
 from ieit.data.recording import Recording
 
-# Each sitting, and another of the same person's.
-_SITTINGS = (("rr_s2", "rr_s1"), ("rr_s1", "rr_s2"), ("mg_s2", "mg_s1"))
+# Each session, and another of the same person's.
+_SESSIONS = (("rr_s2", "rr_s1"), ("rr_s1", "rr_s2"), ("mg_s2", "mg_s1"))
 _TRIALS, _WINDOWS_PER_TRIAL = 6, 16
 _HELD_OUT = tuple(combinations(range(_TRIALS), 2))
 _SETTLED_SECONDS = 5  # into a trial
 #: Variants this far apart get the same deal. What the labs say of the data holds for every deal.
-DEALS = len(_SITTINGS) * len(_HELD_OUT)
+DEALS = len(_SESSIONS) * len(_HELD_OUT)
 
 
 @dataclass(frozen=True)
 class Deal:
-    """A sitting of the sample, two of its trials to hold out, and some windows of each trial."""
+    """One variant's data: a session of the sample, two trials to hold out, and some windows."""
 
     number: int
 
@@ -31,8 +31,8 @@ class Deal:
         return self._windows(self._recording)
 
     @cached_property
-    def other_sitting(self) -> Dataset:
-        return self._windows(load_sample(_SITTINGS[self.number % len(_SITTINGS)][1]))
+    def other_session(self) -> Dataset:
+        return self._windows(load_sample(_SESSIONS[self.number % len(_SESSIONS)][1]))
 
     @cached_property
     def movements(self) -> list[str]:
@@ -40,6 +40,11 @@ class Deal:
         # Rock is so weak that one corridor often cannot part it from rest: no first example.
         names = sorted(set(self._recording.classes) - {"rest", "rock"})
         return [*np.random.default_rng(self.number).permutation(names).tolist(), "rock"]
+
+    @cached_property
+    def stream(self) -> Recording:
+        """Held-out signal: each movement, with rest before it."""
+        return self.spliced([name for each in self.movements for name in ("rest", each)], 3)
 
     def spliced(self, gestures: Sequence[str], seconds: float) -> Recording:
         """Stretches of held-out trials, end to end."""
@@ -55,11 +60,11 @@ class Deal:
 
     @cached_property
     def _recording(self) -> Recording:
-        return load_sample(_SITTINGS[self.number % len(_SITTINGS)][0])
+        return load_sample(_SESSIONS[self.number % len(_SESSIONS)][0])
 
     @property
     def _held_out(self) -> tuple[int, int]:
-        return _HELD_OUT[self.number // len(_SITTINGS)]
+        return _HELD_OUT[self.number // len(_SESSIONS)]
 
     def _windows(self, recording: Recording) -> Dataset:
         data = Dataset.from_recordings(recording, window=0.5, step=1, skip=1)

@@ -10,26 +10,35 @@ from ieit.data.public import UCI_PEOPLE
 from ieit.evaluation import pool
 from ieit.examples import example
 from ieit.i18n import _
-from ieit_widgets.comparison_view import ComparisonView
+from ieit_widgets.base.address import Address
+from ieit_widgets.base.controls import menu, row
+from ieit_widgets.base.panel import Panel
 from ieit_widgets.dashboards.page import speak_as_requested
-from ieit_widgets.data_chooser import DataChooser, data_summary
-from ieit_widgets.parts.address import Address
-from ieit_widgets.parts.controls import menu, row
-from ieit_widgets.parts.panel import Panel
+from ieit_widgets.data.chooser import DataChooser, data_summary
+from ieit_widgets.figures.chart import introduction
+from ieit_widgets.learning.comparison_view import ComparisonView
 
 
 def _groups() -> dict[str, tuple[str, list[str]]]:
     """Examples that belong together, by title, each with the split that it is for."""
     uci = [f"uci/{person}" for person in UCI_PEOPLE]
     return {
-        _("Sample, two sittings"): ("sitting", ["sample/rr_s1", "sample"]),
+        _("Sample, two sessions"): ("session", ["sample/rr_s1", "sample"]),
         _("Sample, two people"): ("person", ["sample", "sample/mg_s2"]),
         _("UCI, five people"): ("person", uci[:5]),
-        _("UCI, three days"): ("sitting", uci[5:]),
+        _("UCI, three days"): ("session", uci[5:]),
     }
 
 
 class Compare(Panel):
+    """The dashboard that compares methods on the same held-out windows.
+
+    Attributes
+    ----------
+    view : ComparisonView
+        The choice of methods and split, and the result.
+    """
+
     def __init__(self) -> None:
         speak_as_requested()
         super().__init__()
@@ -38,17 +47,22 @@ class Compare(Panel):
         chooser.observe(self._take_data, "data")
         titles = {"": "–"} | {str(place): title for place, title in enumerate(_groups(), 1)}
         self._group = self._when_changed(menu(_("or several together"), titles), self._load_group)
-        self._summary, self.address = ipywidgets.HTML(), Address(self.notice)
+        self._summary, self.address = ipywidgets.HTML().add_class("ieit-end"), Address(self.notice)
         bar = row(chooser.menu, chooser.drawer.button, self._group, chooser.job, self._summary)
-        self.children = [bar, chooser.drawer, chooser.notice, self.notice, self.view, self.address]
-        controls = self.view._controls
-        kept = {name: controls[name] for name in ("methods", "by", "refusal")}
+        heading = introduction(
+            _("Which method recognizes these gestures best?"),
+            _("All learn from the same windows, and are tested on the same others."),
+        )
+        notices = chooser.drawer, chooser.notice, self.notice
+        self.children = [bar, *notices, ipywidgets.HTML(heading), self.view, self.address]
+        controls = self.view.controls
+        kept = {name: controls[name] for name in ("methods", "by", "refusal", "adapt", "ring")}
         self.address.keep(data=chooser.menu, **kept, group=self._group)
         self._refresh()
 
     def _take_data(self, change: Any) -> None:
         data = self.view.data = change.new
-        groups = {"person": data.people, "sitting": data.sittings}
+        groups = {"person": data.people, "session": data.sessions, "later": data.sessions}
         if self.view.by in groups and len(set(groups[self.view.by])) < 2:
             self.view.by = "trial"
         self.view.start()

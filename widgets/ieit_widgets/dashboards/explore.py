@@ -1,27 +1,43 @@
-"""The dashboard ``explore``: choose data, tune, inspect, examine, go deeper."""
+"""The dashboard ``explore``: one slider first; then tune, inspect, examine, go deeper."""
 
 from ieit.i18n import _
-from ieit_widgets.container_visualizer import ContainerVisualizer
+from ieit_widgets.base.address import in_address
 from ieit_widgets.dashboards.page import BenchPage, Tabs
-from ieit_widgets.depth_view import DepthView
-from ieit_widgets.exam_view import ExamView
-from ieit_widgets.ladder_view import LadderView
-from ieit_widgets.tolerance_slider import ToleranceSlider
+from ieit_widgets.learning.container_visualizer import ContainerVisualizer
+from ieit_widgets.learning.depth_view import DepthView
+from ieit_widgets.learning.exam_view import ExamView
+from ieit_widgets.learning.ladder_view import LadderView
+from ieit_widgets.learning.overview import Overview
+from ieit_widgets.learning.tolerance_slider import ToleranceSlider
 
 
 class Explore(BenchPage):
+    """The dashboard for tuning tolerances, inspecting containers and examining the result.
+
+    Attributes
+    ----------
+    workbench : Workbench
+        The state that all its tabs share.
+    """
+
     def __init__(self) -> None:
         super().__init__()
         bench = self.workbench
         slider = ToleranceSlider(bench)
-        tabs = Tabs(
+        # Before there was an overview, an address with settings and no tab opened Tune.
+        has_settings = in_address().keys() & {*slider.controls, "description", "gestures"}
+        tabs = self.tabs = Tabs(
             {
+                _("Overview"): lambda: Overview(bench),
                 _("Tune"): lambda: slider,
                 _("Inspect"): lambda: ContainerVisualizer(bench),
                 _("Examine"): lambda: ExamView(bench),
                 _("Go deeper"): lambda: DepthView(bench),
                 _("Ladder"): lambda: LadderView(bench),
-            }
+            },
+            options=("overview", *range(5)),
+            first=0 if has_settings else "overview",
         )
         self._lay_out(tabs)
-        self.address.keep(**slider._controls, tab=tabs)
+        self.address.keep(**slider.controls, tab=tabs)
+        self.address.query = self.address.query | {"tab": str(tabs.value)}

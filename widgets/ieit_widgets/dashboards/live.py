@@ -1,79 +1,144 @@
-"""The dashboard ``live``: connect, record, train, and move a hand."""
+"""The dashboard ``live``: a hand that moves at once, and the way to one's own electrodes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import ipywidgets
 
+from ieit._compat import Alias
 from ieit.data.recording import Recording
-from ieit.errors import DataError
 from ieit.i18n import _
+from ieit_hardware import Device, LiveAdapter, SerialHand
+from ieit_hardware.live.setup import LiveSetup
+from ieit_widgets.base.address import Address, in_address
+from ieit_widgets.base.controls import reveal
+from ieit_widgets.base.panel import Panel
+from ieit_widgets.base.watch import Watch
+from ieit_widgets.dashboards.carrying import carry_setup, explore_button
 from ieit_widgets.dashboards.page import Tabs, speak_as_requested
-from ieit_widgets.emg_scope import EMGScope
+from ieit_widgets.data.drawer import Drawer
+from ieit_widgets.live.adapting_panel import AdaptingPanel
 from ieit_widgets.live.connection import Connection
-from ieit_widgets.live.control_step import ControlStep
-from ieit_widgets.live.grips_step import GripsStep
-from ieit_widgets.live.motion_step import MotionStep
-from ieit_widgets.live.recording_step import RecordingStep
-from ieit_widgets.live.session import Session
-from ieit_widgets.own.drawer import Drawer
-from ieit_widgets.parts.address import Address
-from ieit_widgets.parts.panel import Panel
+from ieit_widgets.live.control_panel import ControlPanel
+from ieit_widgets.live.grips_panel import GripsPanel
+from ieit_widgets.live.guide import Guide, Step
+from ieit_widgets.live.recording_panel import RecordingPanel
+from ieit_widgets.live.scope import EMGScope, is_board
+from ieit_widgets.live.tests_panel import ControlTestsPanel
 
 if TYPE_CHECKING:
-    from ieit_widgets.data_panel import DataPanel
+    from ieit_widgets.data.panel import DataPanel
 
 
 class Live(Panel):
-    """Python can read and do all that the page can, through ``session`` and ``scope``."""
+    """The dashboard for connecting a board, recording, training and moving a hand.
+
+    Attributes
+    ----------
+    setup : ieit_hardware.LiveSetup
+        Through it, Python can read and do all that the page can.
+    scope : EMGScope
+        The view of the signal.
+    """
+
+    session = Alias("setup")
 
     def __init__(self) -> None:
         speak_as_requested()
         super().__init__()
-        session = self.session = Session()
-        self.scope = EMGScope(session.device)
-        self.connection = Connection(session, lambda device: setattr(self.scope, "device", device))
+        setup = self.setup = LiveSetup()
+        carry_setup(setup, self.notice)
+        self.adapter = LiveAdapter(setup)
+        self.scope = EMGScope(setup.device)
+        self._explore = ipywidgets.Box()
+        self.connection = Connection(setup, self._follow)
+        self.guide = Guide(setup, self._arrange, lambda: self.connection.choose("simulated"))
         self.tabs = Tabs(
             {
-                _("Record and train"): lambda: RecordingStep(session, self._show_recognition),
-                _("Recognize"): lambda: ControlStep(session),
-                _("Grips"): lambda: GripsStep(session),
-                _("Motion Test"): lambda: MotionStep(session),
-            }
+                _("Record and train"): lambda: RecordingPanel(setup, self._show_recognition),
+                _("Recognize"): lambda: ControlPanel(self.adapter, self._show_recording),
+                _("Grips"): lambda: GripsPanel(setup),
+                _("Tests"): lambda: ControlTestsPanel(setup),
+                _("Another day"): lambda: AdaptingPanel(self.adapter),
+            },
+            # An address with a source and no tab has always opened the first one.
+            first=0 if "source" in in_address() else 1,
         )
-        halves = ipywidgets.Box([self.scope, self.tabs]).add_class("ieit-halves")
+        work = ipywidgets.VBox([self.guide, self.tabs]).add_class("ieit-panel")
+        halves = ipywidgets.Box([work, self.scope]).add_class("ieit-halves")
         savable = {
-            _("The recording of this page"): session.recording,
-            _("The model of this page"): self._model,
+            _("The recording of this page"): setup.recording,
+            _("The model of this page"): setup.require_model,
         }
-        self.drawer = Drawer(self._use, library=session.shelf.library, savable=savable)
+        self.drawer = Drawer(self._use, library=setup.storage.library, savable=savable)
         source, *others = self.connection.bar.children
-        self.connection.bar.children = [source, self.drawer.button, *others]
         self.address = Address(self.notice)
-        self.children = [self.connection, self.drawer, self.notice, halves, self.address]
+        self._explore.children = [explore_button(setup, self.address, self.notice)]
+        buttons = self.guide.button, self.drawer.button, self._explore
+        self.connection.bar.children = [source, *buttons, *others]
+        unseen = self.address, Watch(self._free_ports)
+        self.children = [self.connection, self.drawer, self.notice, halves, *unseen]
         self.address.keep(source=source, tab=self.tabs)
+        self.address.query = self.address.query | {"tab": str(self.tabs.value)}
         self.add_class("ieit-live")
 
     def replay(self, name: str, recording: Recording) -> None:
-        """Play a recording as if it came from a board, and keep it in the menu of sources."""
+        """Play a recording as if it came from a board, and keep it in the menu of sources.
+
+        Parameters
+        ----------
+        name : str
+            Its title in the menu.
+        recording : Recording
+            The signal to play.
+        """
         self.connection.offer(name, recording)
 
     def close(self) -> None:
+        """Freeze the hand, free the ports, and remove the page."""
         if self.comm is not None and self.children:
-            self.session.close()
+            self.adapter.close()
+            self.setup.close()
             self.scope.close()
         super().close()
-
-    def _model(self) -> Any:
-        if self.session.model is None:
-            raise DataError(_("There is no model yet. Train one, or load one."))
-        return self.session.model
 
     def _use(self, panel: "DataPanel") -> None:
         if panel.model is None:
             self.replay(panel.name, panel.opened.playable())
         else:
-            self.session.use(panel.model)
+            self.setup.use(panel.model)
             self._show_recognition()
+
+    def _follow(self, device: Device) -> None:
+        reveal(self.setup.recorder or device.replay is not None, self._explore)
+        if device is not self.scope.device:
+            self.scope.device = device
+            self.notice.clear_error()
+
+    def _arrange(self, step: Step | None) -> None:
+        """Show what a step of the guide needs, and nothing else."""
+        reveal(step not in ("connect", "check"), self.tabs)
+        (self.add_class if step in ("record", "train") else self.remove_class)("ieit-guided")
+        if step == "connect":
+            self.connection.choose("serial")
+        elif step in ("record", "train"):
+            self._show_recording()
+        elif step is None and self.setup.device.arm:
+            self.connection.choose("simulated")
+
+    def _free_ports(self) -> bool:
+        """When no notebook shows the page any more. A recording is let finish first."""
+        setup = self.setup
+        if setup.is_recording:
+            return False
+        if isinstance(setup.hand, SerialHand):
+            setup.end_task()
+            setup.use_hand(None)
+        if is_board(setup.device) and not setup.device.closed:
+            setup.device.release()
+        return True
+
+    def _show_recording(self) -> None:
+        self.tabs.selected_index = 0
 
     def _show_recognition(self) -> None:
         self.tabs.selected_index = 1

@@ -1,32 +1,46 @@
 """What the dashboards share: the language, the address, the choice of data, and tabs."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets
+import traitlets
 
-from ieit.i18n import LANGUAGES, _
-from ieit_widgets.data_chooser import DataChooser, data_summary, description_menu
-from ieit_widgets.parts.address import Address, requested
-from ieit_widgets.parts.controls import row
-from ieit_widgets.parts.panel import BenchPanel
-from ieit_widgets.parts.ticks import Ticks
+from ieit.i18n import LANGUAGES
+from ieit_widgets.base.address import Address, requested
+from ieit_widgets.base.controls import row
+from ieit_widgets.base.ticks import Ticks
+from ieit_widgets.data.chooser import DataChooser, data_summary, description_menu
+from ieit_widgets.learning.panel import BenchPanel
 
 
 def speak_as_requested() -> None:
-    """Each visitor has a kernel, so the whole process can take the visitor's language."""
+    """Set the language from the page's address. Each visitor has a process of their own."""
     if (code := requested().get("lang", "")) in LANGUAGES:
         os.environ["IEIT_LANGUAGE"] = code
 
 
 class Tabs(ipywidgets.Tab):
-    """Tabs whose contents are made when first opened, so that the first chart comes sooner."""
+    """Tabs whose contents are made when first opened, so that the first chart comes sooner.
 
-    def __init__(self, makers: dict[str, Callable[[], ipywidgets.Widget]]) -> None:
+    ``options`` are what an address calls them, by default 0, 1, 2; ``value`` is the open one's.
+    """
+
+    value: Any = traitlets.Any()
+
+    def __init__(
+        self,
+        makers: dict[str, Callable[[], ipywidgets.Widget]],
+        options: Sequence[Any] = (),
+        first: Any = None,
+    ) -> None:
+        self.options, self._makers = list(options or range(len(makers))), list(makers.values())
         super().__init__([ipywidgets.VBox() for _title in makers], titles=list(makers))
         self.add_class("ieit-tabs")
-        self._makers = list(makers.values())
+        self.selected_index = self.options.index(first) if first in self.options else 0
+        places = self.options.__getitem__, self.options.index
+        traitlets.link((self, "selected_index"), (self, "value"), places)
         self.observe(self._open, "selected_index")
         self._open()
 
@@ -45,8 +59,8 @@ class BenchPage(BenchPanel):
         super().__init__(self.chooser.data)
         self.chooser.observe(self._take_data, "data")
         self._description = self._setting("description", description_menu())
-        self._gestures = self._setting("gestures", Ticks())
-        self._summary = ipywidgets.HTML()
+        self._gestures = self._setting("gestures", Ticks(colored=True))
+        self._summary = ipywidgets.HTML().add_class("ieit-end")
         self._shown = None
         self.address = Address(self.notice)
 
@@ -59,10 +73,10 @@ class BenchPage(BenchPanel):
             self.workbench.data = change.new
 
     def _lay_out(self, content: ipywidgets.Widget) -> None:
-        chooser, label = self.chooser, ipywidgets.Label(_("Gestures"))
+        chooser = self.chooser
         bar = row(
             *(chooser.menu, chooser.drawer.button, chooser.job),
-            *(self._description, label, self._gestures, self._summary),
+            *(self._gestures, self._description, self._summary),
         )
         self._follow(bar, chooser.drawer, chooser.notice, self.notice, content, self.address)
         self.address.keep(data=chooser.menu, description=self._description, gestures=self._gestures)

@@ -1,21 +1,32 @@
 """The dashboard ``trees``: edit a class tree, and look into any of its strata."""
 
-from html import escape
 from typing import Any
 
 import ipywidgets
 
 from ieit.i18n import _
 from ieit_widgets import figures
-from ieit_widgets.container_visualizer import ContainerVisualizer
+from ieit_widgets.base.board import Board
+from ieit_widgets.dashboards.carrying import carry_tree
 from ieit_widgets.dashboards.page import BenchPage, Tabs
+from ieit_widgets.figures.chart import introduction
 from ieit_widgets.figures.trees import stratum_name
-from ieit_widgets.parts.board import Board
-from ieit_widgets.tolerance_slider import ToleranceSlider
-from ieit_widgets.tree_editor import TreeEditor
+from ieit_widgets.learning.container_visualizer import ContainerVisualizer
+from ieit_widgets.learning.tolerance_slider import ToleranceSlider
+from ieit_widgets.learning.tree_editor import TreeEditor
 
 
 class Trees(BenchPage):
+    """The dashboard for editing a class tree and looking into its strata.
+
+    Attributes
+    ----------
+    workbench : Workbench
+        The data and the options of learning.
+    editor : TreeEditor
+        The tree, and its model.
+    """
+
     def __init__(self) -> None:
         super().__init__()
         self.editor = editor = TreeEditor(self.workbench)
@@ -29,8 +40,13 @@ class Trees(BenchPage):
         )
         editor.observe(self._show_stratum, ["outcome", "stratum"])
         self._show_stratum()
-        self._lay_out(ipywidgets.VBox([editor, self._heading, tabs]))
-        self.address.keep(routing=editor._routing, builder=editor._builder, tab=tabs)
+        heading = introduction(
+            _("Tell gestures apart two groups at a time."),
+            _("Each fork learns its own tolerance. Rearrange the tree, and watch the scores."),
+        )
+        self._lay_out(ipywidgets.VBox([ipywidgets.HTML(heading), editor, self._heading, tabs]))
+        carry_tree(editor, self.chooser)
+        self.address.keep(routing=editor.routing_menu, builder=editor.builder_menu, tab=tabs)
 
     def _model(self) -> Any:
         return self.editor.model
@@ -42,5 +58,5 @@ class Trees(BenchPage):
     def _show_stratum(self, _change: Any = None) -> None:
         name = stratum_name(self.editor.outcome, self.editor.stratum)
         hint = _("The selected stratum. What you try below does not change the tree.")
-        self._heading.value = f'<b>{escape(name)}</b> <span class="ieit-hint">{escape(hint)}</span>'
+        self._heading.value = introduction(name, hint)
         self._exam.refresh()

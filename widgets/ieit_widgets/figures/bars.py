@@ -22,7 +22,7 @@ def bars(
     points: Sequence[Sequence[float]] = (),
     width: int = 4,
 ) -> Chart:
-    """Level bars from zero. ``points`` holds, for each bar, the values to draw over it as dots."""
+    """Horizontal bars. ``points`` holds, for each bar, the values to draw over it as dots."""
     places, ends = np.arange(len(values)), np.array(list(values.values()))
     dots = [(x, place) for place, xs in enumerate(points) if len(xs) > 1 for x in xs]
     x, y = np.reshape(dots, (-1, 2)).T

@@ -1,12 +1,15 @@
 """A chart as plain data, so that a widget can send only what changed and a report can print it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ieit._labels import shown
+from ieit_widgets import figures
+from ieit_widgets.figures.terms import explained
 from ieit_widgets.figures.theme import GRID, INK
 
 if TYPE_CHECKING:
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Axis:
-    """Without ``start`` and ``end`` it follows the data. ``ticks`` maps positions to names."""
+    """A chart's axis. It fits the data unless given ends; ``ticks`` maps positions to names."""
 
     label: str
     start: float | None = None
@@ -46,11 +49,31 @@ class Layer:
     moving: bool = False
 
 
-@dataclass(frozen=True)
-class Chart:
-    """``hint`` says in a sentence what to look at; ``legend`` maps labels to colors.
+class _Displayed:
+    def _ipython_display_(self: Any) -> None:
+        figures.show(replace(self, width=12))
 
-    ``width`` is in twelfths of a page and ``height`` in pixels.
+
+@dataclass(frozen=True)
+class Chart(_Displayed):
+    """A chart as plain data, which a widget, a report or a notebook's cell can draw.
+
+    Attributes
+    ----------
+    name : str
+        Tells it from the other charts on a page.
+    title, hint : str
+        The heading, and a sentence on what to look at.
+    x, y : Axis
+        The label, range and ticks of each axis.
+    layers : sequence of Layer
+        What is drawn: a Bokeh glyph and its data for each.
+    legend : mapping of str to str
+        From a label to its color.
+    width, height : int
+        In twelfths of a page, and in pixels.
+    equal_scales : bool
+        Whether a unit is as long on both axes, so that circles are round.
     """
 
     name: str
@@ -58,27 +81,62 @@ class Chart:
     hint: str
     x: Axis
     y: Axis
-    layers: Sequence[Layer]
+    layers: Sequence[Layer] = field(repr=False)
     legend: Mapping[str, str] = field(default_factory=dict)
     width: int = 6
     height: int = 245
     equal_scales: bool = False
 
     def layer(self, name: str) -> Layer:
+        """Find a layer by name.
+
+        Parameters
+        ----------
+        name : str
+            The ``name`` of one of ``layers``.
+
+        Returns
+        -------
+        Layer
+            Its ``data`` holds the plotted values.
+        """
         return {layer.name: layer for layer in self.layers}[name]
 
     def caption(self) -> str:
-        """The title, legend and hint, as HTML."""
+        """Write the chart's caption.
+
+        Returns
+        -------
+        str
+            The title, legend and hint, as HTML.
+        """
         return _caption(self.title, self.hint, self.legend)
 
     def structure(self) -> tuple[Any, ...]:
-        """What cannot change without building the figure anew."""
+        """Get the parts of the chart that cannot be updated in place.
+
+        Returns
+        -------
+        tuple
+            If it is equal for two charts, one's figure can show the other's data.
+        """
         axes = [(axis.label, axis.ticks, axis.start is None) for axis in (self.x, self.y)]
         layers = [(each.name, each.glyph, tuple(each.data), each.style) for each in self.layers]
         return axes, layers, self.height, self.equal_scales
 
     def figure(self, *, titled: bool = True) -> "Figure":
-        """The chart as a plain Bokeh figure."""
+        """Draw the chart with Bokeh.
+
+        Parameters
+        ----------
+        titled : bool
+            Put the title and the legend inside the figure.
+
+        Returns
+        -------
+        bokeh.plotting.figure
+            A new figure.
+        """
         from bokeh.models import DataRange1d, Range1d
         from bokeh.plotting import figure
 
@@ -99,7 +157,7 @@ class Chart:
             "toolbar_location": None,
             "background_fill_color": None,
             "border_fill_color": None,
-            "outline_line_color": GRID,
+            "outline_line_color": None,
             "min_border_top": 6,
             "min_border_right": 12,
         }
@@ -114,8 +172,20 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Note:
-    """Words or a table beside the charts. ``html`` must be escaped already."""
+class Note(_Displayed):
+    """Text or a table beside the charts.
+
+    Attributes
+    ----------
+    name : str
+        Tells it from the other charts and notes on a page.
+    title, hint : str
+        The heading, and a sentence on what to look at.
+    html : str
+        The body, which must be escaped already.
+    width : int
+        In twelfths of a page.
+    """
 
     name: str
     title: str
@@ -124,11 +194,18 @@ class Note:
     width: int = 6
 
     def caption(self) -> str:
+        """Write the note's caption.
+
+        Returns
+        -------
+        str
+            The title and hint, as HTML.
+        """
         return _caption(self.title, self.hint, {})
 
 
 def shortened(name: Any, most: int = 18) -> str:
-    text = str(name)
+    text = shown(name)
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
@@ -140,26 +217,41 @@ def table(head: Sequence[str], rows: Sequence[Sequence[Any]], colors: Sequence[s
     """An HTML table of escaped text; the first rows begin with a swatch of each color."""
     marks = [*map(swatch, colors), *[""] * len(rows)]
     body = "".join(
-        f"<tr><th>{mark}{escape(str(name))}</th>"
+        f"<tr><th>{mark}{explained(shown(name))}</th>"
         + "".join(f"<td>{escape(str(cell))}</td>" for cell in cells)
         + "</tr>"
         for mark, (name, *cells) in zip(marks, rows, strict=False)
     )
-    header = "".join(f"<th>{escape(name)}</th>" for name in head)
+    header = "".join(f"<th>{explained(name)}</th>" for name in head)
     return f"<table><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def headline(figures: Mapping[str, str]) -> str:
+def headline(numbers: Mapping[str, str]) -> str:
     """A row of large figures, each with its label."""
-    cells = (f"<span><b>{escape(v)}</b>{escape(label)}</span>" for label, v in figures.items())
+    cells = (f"<span><b>{escape(v)}</b>{explained(name)}</span>" for name, v in numbers.items())
     return f'<p class="ieit-headline">{"".join(cells)}</p>'
+
+
+def placeholder(text: str) -> Note:
+    """Stands where a result will be."""
+    return Note("waiting", "", "", f'<div class="ieit-empty">{escape(text)}</div>', width=12)
+
+
+def introduction(heading: str, text: str) -> str:
+    """What a view is for, in a line above it."""
+    return f'<p class="ieit-intro"><b>{escape(heading)}</b> {explained(text)}</p>'
+
+
+def remark(text: str, level: str) -> str:
+    """A paragraph marked as an "info", a "warning" or an "error"."""
+    return f'<p class="ieit-{level}">{explained(text)}</p>'
 
 
 def _caption(title: str, hint: str, legend: Mapping[str, str]) -> str:
     keys = "".join(
-        f"<span>{swatch(c)}{escape(shortened(name, 32))}</span>" for name, c in legend.items()
+        f"<span>{swatch(c)}{explained(shortened(name, 32))}</span>" for name, c in legend.items()
     )
-    return f"<h3>{escape(title)}</h3>{keys}<p>{escape(hint)}</p>"
+    return f"<h3>{escape(title)}</h3>{keys}<p>{explained(hint)}</p>"
 
 
 def _is_crowded(chart: Chart) -> bool:
@@ -176,9 +268,11 @@ def _style_axis(ruler: Any, grid: Any, axis: Axis, crowded: bool) -> None:
         axis_label_text_font_size="11px",
         axis_label_text_color=INK,
         axis_label_standoff=2,
+        axis_label_text_alpha=0.75,
         major_label_text_color=INK,
+        major_label_text_alpha=0.75,
         axis_line_color=None,
-        major_tick_line_color=GRID,
+        major_tick_line_color=None,
         minor_tick_line_color=None,
     )
     grid.grid_line_color = GRID if axis.ticks is None else None
@@ -215,7 +309,7 @@ def _column(values: Any) -> Any:
 def _add_legend(plot: Any, legend: Mapping[str, str]) -> None:
     from bokeh.models.annotations.legends import Legend
 
-    keys = [(name, [plot.scatter([], [], marker="square", color=c)]) for name, c in legend.items()]
+    keys = [(shown(n), [plot.scatter([], [], marker="square", color=c)]) for n, c in legend.items()]
     plot.add_layout(
         Legend(items=keys, border_line_color=None, label_text_font_size="11px"), "right"
     )

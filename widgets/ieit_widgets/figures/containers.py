@@ -4,6 +4,7 @@ from html import escape
 
 import numpy as np
 
+from ieit._labels import shown as worded
 from ieit.i18n import _
 from ieit.study.split import Study
 from ieit.study.tuning import Outcome
@@ -13,10 +14,26 @@ from ieit_widgets.figures.theme import CLEAR, CORRIDOR, CRITERION, INK, WORKING,
 from ieit_widgets.figures.tolerances import shown_bits
 
 _TURN = np.linspace(0, 2 * np.pi, 97)
+RING = {"size": 16, "fill_color": None, "line_color": INK, "line_width": 2}
 
 
 def two_center_map(outcome: Outcome, index: int, selected: int | None = None) -> Chart:
-    """A class and its neighbor, each realization at its true distances from the two centers."""
+    """Plot the containers of a class and of its neighbor in a plane.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+    index : int
+        The class's position in ``outcome.study.classes``.
+    selected : int, optional
+        The row in ``outcome.study`` of a realization to ring.
+
+    Returns
+    -------
+    Chart
+        Each realization lies at its true Hamming distances from the two centers.
+    """
     study, containers = outcome.study, outcome.rules.containers
     pair = [index, containers.neighbors[index]]
     apart, colors = containers.between[*pair], np.array(class_colors(study.hues))
@@ -34,33 +51,48 @@ def two_center_map(outcome: Outcome, index: int, selected: int | None = None) ->
         "color": colors[study.codes[rows]],
         "marker": np.where(rows < study.n_train, "circle", "triangle"),
     }
-    ring = {"size": 16, "fill_color": None, "line_color": INK, "line_width": 2}
     cross = {"marker": "cross", "size": 16, "color": INK, "line_width": 2}
     layers += [
         Layer("realizations", "scatter", points, {"size": 8, "alpha": 0.7}),
         Layer("centers", "scatter", {"x": [0, apart], "y": [0, 0]}, cross),
-        Layer("selected", "scatter", {"x": x[rows == selected], "y": y[rows == selected]}, ring),
+        Layer("selected", "scatter", {"x": x[rows == selected], "y": y[rows == selected]}, RING),
     ]
+    named = index if selected is None else outcome.verdict.named[selected]
+    if not apart:
+        hint = _("The two centers coincide, so no radius can separate them. Try another δ.")
+    elif selected in rows and named not in pair:
+        hint = _("The ringed point fits {name} best, whose container is not in this map.")
+    else:
+        hint = _("Click a point: ● training, ▲ held out. The centers are {apart} bits apart.")
     return Chart(
         "map",
         _("Containers"),
-        _(
-            "Click a point: ● training above, ▲ held out below. The centers are {apart} bits apart."
-        ).format(apart=apart)
-        if apart
-        else _("The two centers coincide, so no radius can part the classes. Try another δ."),
+        hint.format(apart=apart, name=worded(study.classes[named])),
         Axis(_("Hamming distance, bits")),
         Axis(_("bits")),
         layers,
         legend={study.classes[c]: colors[c] for c in pair},
         width=5,
-        height=300,
+        height=270,
         equal_scales=True,
     )
 
 
 def radius_curve(outcome: Outcome, index: int) -> Chart:
-    """The criterion of one container against its radius."""
+    """Plot the criterion of one container against its radius.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+    index : int
+        The class's position in ``outcome.study.classes``.
+
+    Returns
+    -------
+    Chart
+        The criterion, D1 and beta, with the working area and the best radius.
+    """
     curve, colors = outcome.radius_curve(index), class_colors(outcome.study.hues)
     containers, shown = outcome.rules.containers, shapes.spread(len(curve.radii), 400)
     own, other, best = colors[index], colors[containers.neighbors[index]], outcome.best_radii[index]
@@ -69,7 +101,13 @@ def radius_curve(outcome: Outcome, index: int) -> Chart:
     return Chart(
         "radius",
         _("Radius"),
-        _("The star holds most of the class and little of its neighbor."),
+        _(
+            "At radius {radius}, D1 = {d1:.2f} and β = {beta:.2f}. The star marks the best radius."
+        ).format(
+            radius=containers.radii[index],
+            d1=containers.hit_rates[index],
+            beta=containers.false_alarm_rates[index],
+        ),
         Axis(_("radius, bits"), 0, max(curve.radii[-1], containers.radii[index]) + 0.5),
         Axis(_("score, 0 to 1"), 0, 1.05),
         [
@@ -82,21 +120,33 @@ def radius_curve(outcome: Outcome, index: int) -> Chart:
         ],
         legend={_("criterion"): CRITERION, "D1": own, "β": other, _("working area"): WORKING},
         width=4,
-        height=300,
+        height=270,
     )
 
 
 def center_distances(outcome: Outcome) -> Chart:
+    """Plot the distances between the classes' centers.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+
+    Returns
+    -------
+    Chart
+        A matrix of Hamming distances, in bits.
+    """
     between, names = outcome.rules.containers.between, outcome.study.classes.tolist()
     return Chart(
         "between",
         _("Distances between centers"),
-        _("In bits; the nearest is a row's neighbor."),
+        _("In bits. Close gestures are easily confused."),
         Axis.of_names("", names),
         Axis.of_names("", names, downward=True),
         shapes.cells(between, between / max(1, between.max()), class_colors(outcome.study.hues)),
         width=3,
-        height=max(300, 16 * len(names) + 60),
+        height=max(270, 16 * len(names) + 60),
     )
 
 
@@ -105,11 +155,25 @@ def realization_name(study: Study, row: int) -> str:
     if row >= study.n_train:
         pattern = _("{gesture}, trial {trial}, held out")
     source = study.sources[row]
-    return pattern.format(gesture=study.data.labels[source], trial=study.data.trials[source] + 1)
+    gesture = worded(study.data.labels[source])
+    return pattern.format(gesture=gesture, trial=study.data.trials[source] + 1)
 
 
 def realization_signal(study: Study, row: int) -> Chart:
-    """The window behind a realization, its channels stacked."""
+    """Plot the window that a realization was computed from.
+
+    Parameters
+    ----------
+    study : Study
+        Such as ``workbench.outcome.study``.
+    row : int
+        The realization's row in the study.
+
+    Returns
+    -------
+    Chart
+        The channels, stacked, against time in seconds.
+    """
     data, window = study.data, study.data.windows[study.sources[row]]
     shown = shapes.spread(window.shape[1], max(100, 3000 // len(window)))
     signals = (window - window.mean(axis=1, keepdims=True))[:, shown]
@@ -120,7 +184,7 @@ def realization_signal(study: Study, row: int) -> Chart:
     return Chart(
         "signal",
         _("Its signal"),
-        _("{name}. Lanes are {spacing:.3g} signal units apart.").format(
+        _("{name}. Channels are drawn {spacing:.3g} units apart.").format(
             name=realization_name(study, row), spacing=spacing
         ),
         Axis(_("time, s"), 0, window.shape[1] / data.rate),
@@ -132,7 +196,20 @@ def realization_signal(study: Study, row: int) -> Chart:
 
 
 def realization_bits(outcome: Outcome, row: int) -> Chart:
-    """A realization's bits, and where they differ from each center."""
+    """Plot the bits of a realization.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+    row : int
+        The realization's row in the study.
+
+    Returns
+    -------
+    Chart
+        A stripe of its bits, and for each center a stripe of the bits that differ.
+    """
     study, columns, width = outcome.study, shown_bits(outcome), outcome.bits.shape[1]
     bits, count = outcome.bits[row, columns], len(study.classes)
     differences = outcome.rules.containers.centers[:, columns] != bits
@@ -141,7 +218,7 @@ def realization_bits(outcome: Outcome, row: int) -> Chart:
     return Chart(
         "differences",
         _("Its bits"),
-        _("Below them, the bits in which it differs from each center."),
+        _("Below them, where it differs from each center."),
         Axis(_("bit"), 0, width),
         Axis.of_names("", [_("its bits"), *study.classes], downward=True),
         [shapes.image("differences", shades, palette, (0, -0.5, width, count + 1))],
@@ -151,18 +228,34 @@ def realization_bits(outcome: Outcome, row: int) -> Chart:
 
 
 def explanation(outcome: Outcome, row: int) -> Note:
-    """Why a realization got its answer."""
+    """Explain why a realization got its answer.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+    row : int
+        The realization's row in the study.
+
+    Returns
+    -------
+    Note
+        The reason, and a table of its distance, the radius and its membership for each class.
+    """
     study, radii, verdict = outcome.study, outcome.rules.containers.radii, outcome.verdict
     memberships, named = verdict.memberships[row], verdict.named[row]
     if memberships.max() < outcome.threshold:
-        why = _("Unknown: its greatest membership, {best:.2f}, is below the threshold {least:g}.")
+        why = _("Unknown: even its best membership, {best}, is below the threshold of {least:g}.")
     elif outcome.rules.naming == "nearest":
-        why = _("{name}: that center is nearest, and a membership of {best:.2f} meets {least:g}.")
+        why = _("Recognized as {name}: that center is the nearest.")
+    elif memberships.max() < 0:
+        why = _("Recognized as {name}: it lies outside every container, but closest to that one.")
     else:
-        why = _("{name}: that membership, {best:.2f}, is the greatest and meets {least:g}.")
-    why = why.format(name=study.classes[named], best=memberships.max(), least=outcome.threshold)
+        why = _("Recognized as {name}: it lies deepest inside that container.")
+    best = f"{memberships.max():z.2f}"
+    why = why.format(name=worded(study.classes[named]), best=best, least=outcome.threshold)
     rows = [
-        [name, outcome.distances[row, c], radii[c], f"{memberships[c]:.2f}"]
+        [name, outcome.distances[row, c], radii[c], f"{memberships[c]:z.2f}"]
         for c, name in enumerate(study.classes)
     ]
     head = [_("Class"), _("Distance"), _("Radius"), _("Membership")]

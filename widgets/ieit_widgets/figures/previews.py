@@ -78,7 +78,7 @@ def model_note(name: str, model: Any) -> Note:
 
 
 def _colors(classes: tuple[str, ...]) -> dict[str, str]:
-    """In the order of a data set, so that each keeps its color on the page."""
+    """The gestures' colors, assigned as for a data set so that they match the other charts."""
     shown = sorted(classes)[:_MOST_CLASSES]
     return dict(zip(shown, class_colors(range(len(shown))), strict=True))
 

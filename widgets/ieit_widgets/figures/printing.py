@@ -6,9 +6,9 @@ import uuid
 from html import escape
 from importlib.resources import files
 
+from ieit_widgets.assets import asset, styles
 from ieit_widgets.figures.chart import Chart, Note
 from ieit_widgets.figures.theme import INK
-from ieit_widgets.parts import asset
 
 _library_sent = False
 
@@ -17,6 +17,11 @@ def show(*items: Chart | Note) -> None:
     """Display charts and notes in a notebook, laid out as in a dashboard, but with no widget.
 
     Each call stores BokehJS, 1.3 MB, in the notebook; under ``ieit batch``, only the first does.
+
+    Parameters
+    ----------
+    *items : Chart or Note
+        What to display, in reading order.
     """
     from IPython.display import publish_display_data
 
@@ -26,10 +31,11 @@ def show(*items: Chart | Note) -> None:
     # Only a batch is sure to keep the output of every cell.
     _library_sent = "IEIT_BATCH" in os.environ
     html = (
-        f"<style>{asset('widgets.css')}</style>"
+        f"<style>{styles()}.ieit-panel {{ container-type: inline-size; }}</style>"
         f'<div class="ieit-panel" id="{identity}">'
         f'<div class="ieit-board">{"".join(map(_tile, items))}</div></div>'
-        f"<script>{library}({asset('printed.js')})(...{json.dumps([identity, INK])})</script>"
+        f"<script>{library}{asset('tips.js')};"
+        f"({asset('printed.js')})(...{json.dumps([identity, INK])})</script>"
     )
     publish_display_data({"text/html": html, "text/plain": "; ".join(i.title for i in items)})
 

@@ -28,7 +28,7 @@ def traces(
 ) -> Chart:
     """``(n, channels)`` samples around zero, each channel in a lane ``lane`` units high."""
     places, values = _outline(samples)
-    hint = _("A lane is {height} high. A break in a line is lost samples.")
+    hint = _("One line for each channel, {height} apart. A gap means lost samples.")
     return Chart(
         "traces",
         title,
@@ -50,7 +50,9 @@ def spectra(
     return Chart(
         "spectra",
         _("Spectrum"),
-        _("A lane is {height} dB high. A sharp peak is hum.").format(height=_DECIBELS),
+        _("Each channel spans {height} dB. A sharp peak at 50 or 60 Hz is hum.").format(
+            height=_DECIBELS
+        ),
         Axis(_("Frequency, Hz"), 0, frequencies[-1]),
         Axis.of_names(_("Channel"), channels, downward=True),
         _lanes(frequencies, 0.5 + decibels / _DECIBELS, troubled),
@@ -90,4 +92,4 @@ def _lanes(x: Floats, heights: Floats, troubled: Bools) -> list[Layer]:
 
 
 def _height(channels: Sequence[str]) -> int:
-    return max(380, 24 * len(channels))
+    return max(340, 24 * len(channels))

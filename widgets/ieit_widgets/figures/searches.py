@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ieit._labels import shown as worded
 from ieit._types import Floats
 from ieit.core.diagnostics import disproportion, overlap, representative_size
 from ieit.core.search import Curve
@@ -21,8 +22,33 @@ def _legend() -> dict[str, str]:
     return {_("criterion"): CRITERION, _("held-out accuracy"): HELD_OUT}
 
 
+def _chance_line(start: float, end: float, chance: float) -> Layer:
+    return shapes.line("chance", [start, end], [chance, chance], HELD_OUT, line_dash="dotted")
+
+
+def _with_chance(hint: str) -> str:
+    return f"{hint} {_('Dotted is chance level.')}"
+
+
 def search_curve(curve: Curve, accuracies: Floats, study: Study, at: float | None = None) -> Chart:
-    """The criterion against a searched parameter, with the held-out accuracy beside it."""
+    """Plot the criterion and the held-out accuracy against a searched parameter.
+
+    Parameters
+    ----------
+    curve : Curve
+        One of ``depth.training.curves``, where ``depth`` is from :func:`ieit.study.go_deeper`.
+    accuracies : array of shape (points,)
+        The held-out accuracy at each point of the curve, from 0 to 1.
+    study : Study
+        The data that was searched on.
+    at : float, optional
+        A value of the parameter to mark.
+
+    Returns
+    -------
+    Chart
+        Both curves, with the working area and a star at the criterion's optimum.
+    """
     name, values = parameter_names()[curve.parameter], curve.values
     layers = [shapes.working_area(values, curve.working)]
     for key, y, color in (("criterion", curve.criteria, CRITERION), ("held", accuracies, HELD_OUT)):
@@ -31,12 +57,14 @@ def search_curve(curve: Curve, accuracies: Floats, study: Study, at: float | Non
         if curve.parameter == "base_class" or len(values) <= 20:
             style = {"color": color, "size": 8}
             layers.append(Layer(f"{key} points", "scatter", {"x": values, "y": y}, style))
+    chance = np.bincount(study.test_codes).max() / len(study.test_codes)
+    layers.append(_chance_line(values[0], values[-1], chance))
     layers.append(shapes.star("optimum", values[curve.best], curve.criteria[curve.best]))
     if at is not None:
         layers.append(shapes.marker("now", at))
 
     margin = 0.02 * (np.ptp(values) or 1)
-    x = Axis(_("{name}, in the unit of the values").format(name=name), 0, values[-1] + margin)
+    x = Axis(name, 0, values[-1] + margin)
     if curve.parameter == "base_class":
         x = Axis.of_names(name, study.classes.tolist())
     elif curve.parameter == "sequential":
@@ -47,7 +75,9 @@ def search_curve(curve: Curve, accuracies: Floats, study: Study, at: float | Non
     return Chart(
         curve.parameter,
         name,
-        _("The star is the criterion's optimum. Trust it only if the accuracy is high there too."),
+        _with_chance(
+            _("Learning picks the star, the criterion's peak. The accuracy may peak elsewhere.")
+        ),
         x,
         Axis(_("score, 0 to 1"), 0, 1.05),
         layers,
@@ -67,20 +97,21 @@ def depth_summary(outcome: Outcome, depth: Depth | None) -> Note:
             {
                 _("Criterion"): f"{rules.criterion:.3f}",
                 _("Held-out accuracy"): percent(accuracy),
+                _("always the commonest gesture").capitalize(): percent(outcome.exam.chance),
                 _("Overlap"): f"{overlap(rules.containers):.3f}",
                 names["delta"]: f"{choice.delta:.3g}"
                 if choice.deltas is None
                 else _("per feature"),
                 names["rho"]: f"{choice.rho:.3g}",
-                names["base_class"]: _("middle of all") if base is None else base,
+                names["base_class"]: _("average of all") if base is None else worded(base),
                 names["q"]: f"{choice.q:.3g}",
                 names["tau"]: f"{choice.tau:g}",
             }
         )
     return Note(
         "depth",
-        _("Did depth help?"),
-        _("A criterion that rises while the held-out accuracy falls has only fitted the matrix."),
+        _("Did the search help?"),
+        _("If the criterion rises but the held-out accuracy falls, the search has overfitted."),
         table(["", *columns], [[key, *(cell[key] for cell in cells)] for key in cells[0]]),
     )
 
@@ -111,13 +142,13 @@ def sample_size(outcome: Outcome, index: int) -> Chart:
     size, sizes = representative_size(bits)
     settled = np.cumsum(np.bincount(sizes, minlength=len(bits) + 1)[1:]) / len(sizes)
     if size is None:
-        hint = _("None is reached: {share} of the bits are almost always 0 or almost always 1.")
+        hint = _("Too few windows to tell: {share} of the bits are almost always 0, or always 1.")
     else:
-        hint = _("Every bit has settled after {size} realizations.")
+        hint = _("After {size} windows, each bit's share of ones is known well enough.")
     color = class_colors(study.hues)[index]
     return Chart(
         "sample",
-        _("Smallest representative sample"),
+        _("How many windows are enough?"),
         hint.format(size=size, share=percent(1 - settled[-1])),
         Axis(_("realizations"), 0, len(bits)),
         Axis(_("share of bits settled"), 0, 1.05),
@@ -136,8 +167,8 @@ def disproportion_curve(outcome: Outcome, index: int) -> Chart:
     return Chart(
         "disproportion",
         _("Disproportion function"),
-        _("Near 0, the means of {first} and {second} are proportional: they look alike.").format(
-            first=study.classes[index], second=study.classes[neighbor]
+        _("Near 0, {first} and {second} have the same shape, and differ only in strength.").format(
+            first=worded(study.classes[index]), second=worded(study.classes[neighbor])
         ),
         Axis(_("feature"), 0, means.shape[1]),
         Axis(_("disproportion, cut at ±5"), -5.3, 5.3),
@@ -145,11 +176,29 @@ def disproportion_curve(outcome: Outcome, index: int) -> Chart:
     )
 
 
-def ladder(rungs: Sequence[Rung]) -> Chart:
-    """The criterion and the held-out accuracy under each description."""
+def ladder(rungs: Sequence[Rung], chance: float | None = None) -> Chart:
+    """Plot the criterion and the held-out accuracy under each description.
+
+    Parameters
+    ----------
+    rungs : sequence of (description, criterion, accuracy)
+        The ``rungs`` of a :class:`~ieit_widgets.LadderView`.
+    chance : float, optional
+        The accuracy of always answering the commonest gesture, to draw beside them.
+
+    Returns
+    -------
+    Chart
+        A pair of bars for each description.
+    """
     places, layers = np.arange(len(rungs)), []
     bars = (("criterion", -0.19, CRITERION, "{:.2f}"), ("accuracy", 0.19, HELD_OUT, "{:.1%}"))
-    label_style = {"text_align": "center", "text_color": INK, "y_offset": -4}
+    label_style = {
+        "text_align": "center",
+        "text_color": INK,
+        "text_font_size": "13px",
+        "y_offset": -4,
+    }
     for key, shift, color, pattern in bars:
         tops = [getattr(rung, key) for rung in rungs]
         labels = {"x": places + shift, "y": tops, "text": [pattern.format(top) for top in tops]}
@@ -158,10 +207,13 @@ def ladder(rungs: Sequence[Rung]) -> Chart:
             Layer(key, "vbar", data, {"width": 0.36, "color": color}),
             Layer(f"{key} labels", "text", labels, label_style),
         ]
+    hint = _("The same windows, turned into features in four ways. Click a bar to use that way.")
+    if chance is not None:
+        layers.append(_chance_line(-0.5, len(rungs) - 0.5, chance))
     return Chart(
         "ladder",
         _("From raw samples to the recognizer"),
-        _("Each rung describes the same windows better. Click one to work with it."),
+        hint if chance is None else _with_chance(hint),
         Axis.of_names(_("description"), [description_names()[rung.description] for rung in rungs]),
         Axis(_("score, 0 to 1"), 0, 1.12),
         layers,

@@ -1,6 +1,6 @@
 """From signals to bits: the corridor, the binary matrix and the criterion against ``delta``."""
 
-from html import escape
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,19 +9,32 @@ from ieit.core.advice import no_working_area
 from ieit.i18n import _
 from ieit.study.tuning import Outcome
 from ieit_widgets.figures import shapes
-from ieit_widgets.figures.chart import Axis, Chart, Layer, Note, headline, shortened, table
+from ieit_widgets.figures.chart import Axis, Chart, Layer, Note, headline, remark, shortened, table
 from ieit_widgets.figures.searches import search_curve
 from ieit_widgets.figures.theme import CLEAR, CORRIDOR, INK, class_colors
-from ieit_widgets.figures.words import percent
+from ieit_widgets.figures.words import percent, yardsticks
 
 _MOST_FEATURES = 200
 _MOST_BITS = 400
 _MOST_ROWS = 100
 _MOST_LINES = 12
+_HEIGHT = 215  # two rows of cards fit a screen of 768 pixels
+_NOTABLE_LOSS = 0.01  # of accuracy
 
 
 def corridor(outcome: Outcome) -> Chart:
-    """Some training realizations of each class, and the tolerances laid over them."""
+    """Plot the tolerance corridor.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+
+    Returns
+    -------
+    Chart
+        Some training realizations of each class, with the tolerances laid over them.
+    """
     study, tolerances = outcome.study, outcome.rules.tolerances
     shown = shapes.spread(len(tolerances.mean), _MOST_FEATURES)
     # Scaled features are drawn from the corridor's middle, each in its own unit.
@@ -53,16 +66,17 @@ def corridor(outcome: Outcome) -> Chart:
         _("Tolerance corridor"),
         _("A feature becomes 1 inside the gray corridor and 0 outside it.")
         if tolerances.levels == 1
-        else _("Corridors nest; each wall gives a bit, which is 1 on the side of the middle."),
+        else _("Each gray line gives one bit: 0 if a value lies beyond that line, and 1 if not."),
         Axis(_("discriminant axis") if on_axes else _("feature"), 0, max(1, shown[-1])),
         Axis(_value_label(scaled or on_axes), mean.min() - reach, mean.max() + reach),
         layers,
         legend=dict(zip(study.classes.tolist(), colors, strict=True)),
+        height=_HEIGHT,
     )
 
 
 def _value_label(in_deviations: bool) -> str:
-    return _("value, deviations") if in_deviations else _("value, signal units")
+    return _("standard deviations") if in_deviations else _("value, signal units")
 
 
 def shown_bits(outcome: Outcome) -> Ints:
@@ -71,7 +85,18 @@ def shown_bits(outcome: Outcome) -> Ints:
 
 
 def binary_matrix(outcome: Outcome) -> Chart:
-    """The training matrix in bits, and the center of each class below it."""
+    """Plot the training matrix in bits.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+
+    Returns
+    -------
+    Chart
+        A band of rows for each class, and the classes' centers below.
+    """
     study, count = outcome.study, len(outcome.study.classes)
     columns, width = shown_bits(outcome), outcome.bits.shape[1]
     each = max(1, min(_MOST_ROWS // count, study.matrix.sizes.max()))
@@ -84,23 +109,66 @@ def binary_matrix(outcome: Outcome) -> Chart:
     return Chart(
         "bits",
         _("Binary matrix and centers"),
-        _("A colored cell is 1. Classes can be told apart where their stripes differ."),
+        _("A colored cell is 1. Gestures can be told apart where their stripes differ."),
         Axis(_("bit"), 0, width),
         Axis("", 1.4 * count, 0, ticks | {1.24 * count: _("centers")}),
         [
             shapes.image("bits", bits, palette, (0, 0, width, count)),
             shapes.image("centers", centers, palette, (0, 1.08 * count, width, 0.32 * count)),
         ],
+        height=_HEIGHT,
     )
 
 
 def delta_curve(outcome: Outcome) -> Chart:
+    """Plot the criterion and the held-out accuracy against ``delta``.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+
+    Returns
+    -------
+    Chart
+        Both curves, with the optimum and the present ``delta`` marked.
+    """
     tuning = outcome.tuning
-    return search_curve(tuning.curve, tuning.accuracies, outcome.study, at=outcome.choice.delta)
+    chart = search_curve(tuning.curve, tuning.accuracies, outcome.study, at=outcome.choice.delta)
+    return replace(chart, height=_HEIGHT)
+
+
+def optimum_lesson(outcome: Outcome) -> str:
+    """Why the optimum loses accuracy, if ``delta`` is at the optimum and it does; else nothing."""
+    tuning, accuracy = outcome.tuning, outcome.exam.accuracy
+    best = tuning.accuracies.argmax()
+    at_optimum = np.isclose(outcome.choice.delta, tuning.optimum, rtol=1e-5, atol=0)
+    if not at_optimum or tuning.accuracies[best] - accuracy < _NOTABLE_LOSS:
+        return ""
+    return _(
+        "The optimum has the best criterion, a score of the training windows only. On new ones "
+        "(unknown not allowed) it gets {here} right, and δ = {delta:.3g} would get {best}. But "
+        "choosing δ by them would be peeking at the exam."
+    ).format(
+        here=percent(accuracy),
+        best=percent(tuning.accuracies[best]),
+        delta=tuning.curve.values[best],
+    )
 
 
 def scores(outcome: Outcome) -> Note:
-    """The criterion beside the held-out accuracy, and each container's rates."""
+    """Tabulate how good the present rules are.
+
+    Parameters
+    ----------
+    outcome : Outcome
+        The ``outcome`` of a :class:`~ieit_widgets.Workbench`.
+
+    Returns
+    -------
+    Note
+        The criterion beside the held-out accuracy, and each container's radius and rates.
+    """
     study, containers, exam = outcome.study, outcome.rules.containers, outcome.exam
     right = np.diag(exam.forced) / exam.forced.sum(axis=1)
     columns = containers.hit_rates, containers.false_alarm_rates, containers.criteria
@@ -112,15 +180,19 @@ def scores(outcome: Outcome) -> Note:
         {
             _("criterion"): f"{outcome.rules.criterion:.3f}",
             _("held-out accuracy"): percent(exam.accuracy),
+            **yardsticks(exam),
         }
     )
     head = [_("Class"), _("Radius"), "D1", "β", _("Criterion"), _("Held out")]
     html += table(head, rows, class_colors(study.hues))
     if failing := study.classes[~containers.working].tolist():
-        html += f'<p class="ieit-warning">{escape(no_working_area(failing))}</p>'
+        advice = _("Try another tolerance or base class.")
+        html += remark(f"{no_working_area(failing)} {advice}", "warning")
+    elif lesson := optimum_lesson(outcome):
+        html += remark(lesson, "info")
     return Note(
         "scores",
         _("Scores"),
-        _("D1 is the share of a class inside its container; β is the share of its neighbor."),
+        _("A good container holds its gesture (D1 near 1) and not the nearest other (β near 0)."),
         html,
     )

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ieit._labels import shown
 from ieit.i18n import _
-from ieit.study.forest import TreeOutcome
+from ieit.study.trees import TreeOutcome
 from ieit.trees.tree import ClassTree, leaves_of
 from ieit_widgets.figures.chart import Note, headline, shortened, table
 from ieit_widgets.figures.containers import realization_name
 from ieit_widgets.figures.theme import class_colors, score_color
-from ieit_widgets.figures.words import percent
+from ieit_widgets.figures.words import percent, yardsticks
 
 
 def tree_nodes(outcome: TreeOutcome, realization: int | None = None) -> list[dict[str, Any]]:
@@ -38,7 +39,8 @@ def tree_nodes(outcome: TreeOutcome, realization: int | None = None) -> list[dic
             node |= {"text": f"{score:.2f}", "title": stratum_name(outcome, index)}
         else:
             c = names.index(side)
-            node |= {"name": side, "x": 1, "y": leaves.index(side), "color": colors[c]}
+            node |= {"name": str(side), "x": 1, "y": leaves.index(side), "color": colors[c]}
+            node["title"] = shown(side)
             node["text"] = f"{exam.forced[c, c] / exam.forced[c].sum():.0%}"
         return node["y"]
 
@@ -49,17 +51,18 @@ def tree_nodes(outcome: TreeOutcome, realization: int | None = None) -> list[dic
 def stratum_name(outcome: TreeOutcome, index: int) -> str:
     stratum = outcome.rules.strata[index]
     return _("{left} against {right}").format(
-        left=" + ".join(stratum.left), right=" + ".join(stratum.right)
+        left=_together(stratum.left), right=_together(stratum.right)
     )
 
 
 def tree_scores(outcome: TreeOutcome, before: TreeOutcome | None = None) -> Note:
     """The tree's criterion and held-out accuracy, and how the last edit changed them."""
     criterion, accuracy = outcome.rules.criterion, outcome.exam.accuracy
-    html = headline({_("criterion"): f"{criterion:.3f}", _("held-out accuracy"): percent(accuracy)})
+    figures = {_("criterion"): f"{criterion:.3f}", _("held-out accuracy"): percent(accuracy)}
+    html = headline(figures | yardsticks(outcome.exam))
     if before is not None:
         change = _(
-            "The last change: criterion {criterion:+.3f}, accuracy {accuracy:+.1f} points. "
+            "The last change: criterion {criterion:+z.3f}, accuracy {accuracy:+z.1f} points. "
             "Strata retrained: {retrained} of {strata}."
         ).format(
             criterion=criterion - before.rules.criterion,
@@ -68,21 +71,21 @@ def tree_scores(outcome: TreeOutcome, before: TreeOutcome | None = None) -> Note
             strata=len(outcome.rules.strata),
         )
         html += f"<p>{escape(change)}</p>"
-    hint = _("The criterion is the mean over the strata, on the training trials.")
+    hint = _("The criterion is the mean over all forks, on the training trials.")
     return Note("tree scores", _("Scores"), hint, html, width=12)
 
 
 def tree_path(outcome: TreeOutcome, realization: int) -> Note:
     """The way of a held-out realization through the tree."""
     study, memberships = outcome.study, outcome.verdict.memberships[realization]
-    answer = study.classes[outcome.verdict.named[realization]]
+    answer = shown(study.classes[outcome.verdict.named[realization]])
     if np.max(memberships) < outcome.threshold:
         answer = _("unknown (nearest to {name})").format(name=answer)
     rows = [
         [
-            shortened(" + ".join(getattr(step, step.went)), 40),
-            f"{step.memberships[step.went == 'right']:.2f}",
-            f"{step.memberships[step.went == 'left']:.2f}",
+            shortened(_together(getattr(step, step.went)), 40),
+            f"{step.memberships[step.went == 'right']:z.2f}",
+            f"{step.memberships[step.went == 'left']:z.2f}",
         ]
         for step in outcome.rules.explain(study.test_rows[realization])
     ]
@@ -91,9 +94,13 @@ def tree_path(outcome: TreeOutcome, realization: int) -> Note:
     )
     return Note(
         "path",
-        _("The lit path"),
-        _("Its membership on both sides of each stratum, from the top down."),
+        _("One window's path"),
+        _("It is drawn in purple. At each fork, the window goes to the side that it fits better."),
         f"<p><b>{escape(text)}</b></p>"
-        + table([_("Went to"), _("This side"), _("The other")], rows),
+        + table([_("Went to"), _("Membership"), _("Other side")], rows),
         width=12,
     )
+
+
+def _together(names: tuple[Any, ...]) -> str:
+    return " + ".join(map(shown, names))

@@ -1,5 +1,6 @@
 """What the interface calls the options."""
 
+from ieit.core.exam import Exam
 from ieit.i18n import _
 
 
@@ -8,7 +9,8 @@ def description_names() -> dict[str, str]:
         "raw": _("Raw samples"),
         "envelope": _("Envelope"),
         "amplitude": _("Amplitude features"),
-        "recognizer": _("Recognizer"),
+        "pattern": _("Recognizer"),
+        "recognizer": _("Covariance features"),
         "hudgins": _("Hudgins' features"),
         "network": _("The network's features"),
         "unchanged": _("Numbers as they are"),
@@ -28,3 +30,11 @@ def parameter_names() -> dict[str, str]:
 
 def percent(share: float) -> str:
     return f"{share:.1%}"
+
+
+def yardsticks(exam: Exam) -> dict[str, str]:
+    """The figures to put beside an accuracy, for a headline."""
+    figures = {_("always the commonest gesture"): percent(exam.chance)}
+    if exam.is_uneven:
+        figures[_("balanced accuracy")] = percent(exam.balanced_accuracy)
+    return figures

@@ -1,1 +1,1 @@
-"""The parts of the dashboard ``live``."""
+"""The scope, and the panels of the dashboard ``live``."""

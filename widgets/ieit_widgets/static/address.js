@@ -9,7 +9,7 @@ function render({ model }) {
       if (value === null) address.searchParams.delete(name);
       else address.searchParams.set(name, value);
     }
-    history.replaceState(null, "", address);
+    if (address.href !== location.href) history.replaceState(null, "", address);
   };
   // Browsers limit how often a page may rewrite its address, and a drag would pass the limit.
   let timer;
@@ -17,7 +17,14 @@ function render({ model }) {
     clearTimeout(timer);
     timer = setTimeout(write, 250);
   });
+  // A switch of theme or language reads the address, so it must be up to date by then.
+  addEventListener("click", write, { capture: true });
+  model.on("msg:custom", ({ page, settings }) => {
+    const kept = [...new URLSearchParams(location.search)].filter(([name]) => ["lang", "theme"].includes(name));
+    location.assign(`${page}?${new URLSearchParams([...kept, ...Object.entries(settings)])}`);
+  });
   write();
+  return () => removeEventListener("click", write, { capture: true });
 }
 
 export default { render };

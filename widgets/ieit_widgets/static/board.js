@@ -1,4 +1,4 @@
-// The page's side of parts/board.py: a grid of Bokeh figures and notes, patched frame by frame.
+// The page's side of base/board.py: a grid of Bokeh figures and notes, patched frame by frame.
 
 const LIBRARY_RETRY_MS = 5000;
 
@@ -163,6 +163,7 @@ function render({ model, el }) {
   }
 
   const receive = (message, buffers) => {
+    if (message.terms) globalThis.ieitTip.terms = message.terms;
     if (message.kind !== "frame" || !greeted) return;
     queue = queue.then(() => apply(message, buffers)).catch(reportError);
   };

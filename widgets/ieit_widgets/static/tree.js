@@ -14,17 +14,18 @@ function addButton(parent, className, key, properties) {
   return button;
 }
 
-function drawSeries(parent, { series, words }) {
+function drawSeries(parent, { series, words, nodes }) {
   const strip = add(parent, "div", "ieit-series");
-  add(strip, "span", "", { textContent: words.series });
+  add(strip, "span", "", { textContent: words.series, tabIndex: 0 }).dataset.tip = words.order;
   for (const name of series) {
-    addButton(strip, "ieit-chip", `chip ${name}`, { textContent: name, title: name, chip: name });
+    const title = nodes.find((node) => node.name === name)?.title ?? name;
+    addButton(strip, "ieit-chip", `chip ${name}`, { textContent: title, title, chip: name });
   }
 }
 
 function drawTree(parent, { nodes, selected, words }) {
   const rows = nodes.filter((node) => "name" in node).length;
-  const pitch = rows > 9 ? ROW_PX : 1.25 * ROW_PX;
+  const pitch = rows > 9 ? ROW_PX : 1.5 * ROW_PX;
   const plot = add(parent, "div", "ieit-tree-plot");
   plot.style.height = `${rows * pitch}px`;
   const forks = add(plot, "div", "ieit-forks");
@@ -57,15 +58,15 @@ function drawTree(parent, { nodes, selected, words }) {
       const line = add(leaves, "div", "");
       line.style.height = `${pitch}px`;
       const leaf = addButton(line, "ieit-leaf", `leaf ${node.name}`, {
-        textContent: node.name,
-        title: node.name,
+        textContent: node.title,
+        title: node.title,
         leaf: node.name,
         drop: { do: "swap", target },
       });
       leaf.style.borderLeftColor = node.color;
       leaf.classList.toggle("ieit-lit", node.lit);
       add(line, "span", "ieit-hint", { textContent: node.text });
-      const remove = `${words.remove} ${node.name}`;
+      const remove = `${words.remove} ${node.title}`;
       add(line, "button", "ieit-remove", {
         textContent: "×",
         title: remove,
@@ -78,7 +79,7 @@ function drawTree(parent, { nodes, selected, words }) {
 }
 
 function render({ model, el }) {
-  const root = add(el, "div", "ieit-tree");
+  const root = add(el, "div", "ieit-tree ieit-card");
   root.dataset.lmSuppressShortcuts = true; // or JupyterLab would undo and delete cells
   let picked = null;
 
@@ -107,7 +108,8 @@ function render({ model, el }) {
     root.replaceChildren();
     drawSeries(root, drawing);
     drawTree(root, drawing);
-    for (const text of [drawing.words.hint, drawing.words.keys]) add(root, "p", "ieit-hint", { textContent: text });
+    const hint = add(root, "p", "ieit-hint", { textContent: `${drawing.words.hint} ` });
+    add(hint, "span", "", { textContent: drawing.words.keyboard, tabIndex: 0 }).dataset.tip = drawing.words.keys;
     if (!focused) return;
     const buttons = [...root.querySelectorAll("[data-key]")];
     (buttons.find((button) => button.dataset.key === focused) ?? buttons.at(-1)).focus();

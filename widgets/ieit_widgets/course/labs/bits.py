@@ -27,7 +27,7 @@ class BitsLab(Lab):
 
     @cached_property
     def row(self) -> Ints:
-        """It has features inside the corridor, on each wall, and beyond each."""
+        """A row with features inside the corridor, on each limit, and beyond each."""
         swings = np.array([0, 1, 0, 0, 2, -1]) + self.delta * np.array([0, 0, 1, -1, 1, -1])
         return self.base_rows.sum(axis=0) // 3 + self._random(3).permutation(swings)
 

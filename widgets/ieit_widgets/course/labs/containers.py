@@ -42,11 +42,14 @@ class ContainersLab(Lab):
     def _criterion(self, answer: Any) -> None:
         slips: dict[str, Any] = {
             _("Divide by the value for a perfect container, where x is 1."): kullback,
-            _("Use np.log2 both times."): lambda d1, beta: _criterion(d1, beta) * np.log(2),
+            _("The logarithm is to the base 2: np.log2."): lambda d1, beta: (
+                _criterion(d1, beta) * np.log(2)
+            ),
         }
         cases = [(0.8, 0.2), (1.0, 0.0), (0.9, 0.35), (0.5, 0.5)]
         hint = _("x is D1 − β, and 0.1 is added both above and below the line.")
-        expect_function(answer, _criterion, cases, hint, slips)
+        # The text gives E(1) as 4.39, which is 0.05% off.
+        expect_function(answer, _criterion, cases, hint, slips, within=0.001)
 
     def _best_radius(self, answer: Any) -> None:
         slips: dict[str, Any] = {

@@ -44,9 +44,9 @@ class DepthLab(Lab):
     def _luck(self, answer: Any) -> None:
         one = 0.5**self.rows
         slips = {
-            _("That is the chance for a single rule."): one,
-            _("That is the chance that all the rules fail."): (1 - one) ** self.rules,
-            _("Chances do not add up so: two rules may both be lucky."): one * self.rules,
+            _("That is the chance for a single coin."): one,
+            _("That is the chance that all the coins fail."): (1 - one) ** self.rules,
+            _("Chances do not add up so: two coins may both be lucky."): one * self.rules,
         }
         hint = _("Find the chance that all fail, and take it from 1. Give three decimal places.")
         expect(answer, 1 - (1 - one) ** self.rules, hint, slips, within=0.0011)

@@ -8,9 +8,9 @@ import numpy as np
 
 from ieit.data.dataset import Dataset
 from ieit.data.recording import Recording
+from ieit.data.simulation import SimulatedArm
 from ieit.estimators.recognizer import GestureRecognizer
 from ieit.i18n import _
-from ieit.signals.simulation import SimulatedArm
 from ieit_hardware import Controller, Decision, Grip, Grips
 from ieit_widgets.course.lab import Lab
 from ieit_widgets.course.marking import Wrong, expect, expect_function, number, require
@@ -35,10 +35,9 @@ class HandLab(Lab):
         resting = [name for burst in bursts for name in ["rest"] * 20 + ["open"] * burst]
         return [*resting, *["rest"] * 20, *["fist"] * 30]
 
-    @cached_property
+    @property
     def stream(self) -> Recording:
-        """Real held-out signal: each movement, with rest before it."""
-        return self._deal.spliced([name for each in self.movements for name in ("rest", each)], 3)
+        return self._deal.stream
 
     @cached_property
     def practice(self) -> Recording:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ieit._labels import shown
 from ieit._types import Ints
 from ieit.estimators.flat import IEIClassifier
 from ieit.i18n import _
@@ -74,10 +75,11 @@ class SearchLab(Lab):
     def _best_base(self, answer: Any) -> None:
         names = self.three.classes
         hint = _("Give one of {names}, in quotes.").format(names=", ".join(names))
-        require(isinstance(answer, str) and answer in names, hint)
         scores = {name: self._score("search", name) for name in names}
+        scores |= {shown(name): score for name, score in scores.items()}  # as the widget has them
+        require(isinstance(answer, str) and answer in scores, hint)
         if scores[answer] < max(scores.values()) - 0.0005:
-            message = _("That base reaches {score:.3f}. Another does better, at a δ of its own.")
+            message = _("That base reaches {score:.3f}. Another does better, at its own optimum.")
             raise Wrong(message.format(score=scores[answer]))
 
     exercises = (_merging_delta, _criterion_at, _search, _ones_along, _best_base)

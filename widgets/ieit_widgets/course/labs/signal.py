@@ -98,7 +98,7 @@ class SignalLab(Lab):
             return float(fresh(signal)[settled:].std() / signal[settled:].std())
 
         require(kept(self._wave(0.4)) < 0.1, _("The drift gets through. Raise the lower corner."))
-        hint = _("The whistle gets through. Put the notch on it exactly: it is a whole number.")
+        hint = _("The whistle gets through. A notch that is 1 Hz off misses it: look closer.")
         require(kept(self._wave(self._whistle)) < 0.1, hint)
         hint = _("The noise is gone, but so is too much of the muscle. Widen the band.")
         require(kept(Filter(rate, high=None)(self.busiest)) >= 0.85, hint)

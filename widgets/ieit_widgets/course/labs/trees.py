@@ -72,18 +72,16 @@ class TreesLab(Lab):
 
     def _decursive(self, answer: Any) -> None:
         series = self.series
-        unturned = ClassTree(dichotomous(series[:3]), dichotomous(series[3:]))
         slips = {
-            _("The left half starts at the cut, and runs backward."): unturned.nested(),
-            _("That tree is dichotomous. Cut the series in half first."): dichotomous(
-                series
-            ).nested(),
+            _("The left half starts at the cut, and runs backward."): _sorted_sides(
+                ClassTree(dichotomous(series[:3]), dichotomous(series[3:]))
+            ),
+            _("That tree is dichotomous. Cut the series in half first."): _sorted_sides(
+                dichotomous(series)
+            ),
         }
-        hint = _(
-            "Each half is (the class at the cut, (the next, the last)). Keep left on the left."
-        )
-        nested = answer.nested() if isinstance(answer, ClassTree) else answer
-        expect(nested, decursive(series).nested(), hint, slips)
+        hint = _("Each half is (the class at the cut, (the next, the last)).")
+        expect(_sorted_sides(answer), _sorted_sides(decursive(series)), hint, slips)
 
     def _walk(self, answer: Any) -> None:
         def toward(goal: str) -> Callable[[Any], bool]:
@@ -117,6 +115,13 @@ def _series(means: dict[str, Any], start: str) -> list[str]:
 
 def _by_distance(means: dict[str, Any], start: str) -> list[str]:
     return sorted(means, key=lambda name: float(np.linalg.norm(means[name] - means[start])))
+
+
+def _sorted_sides(tree: Any) -> Any:
+    """A stratum asks the same question whichever of its sides is written first."""
+    if isinstance(tree, ClassTree):
+        tree = tree.nested()
+    return sorted(map(_sorted_sides, tree), key=str) if isinstance(tree, tuple | list) else tree
 
 
 def _walk(tree: Any, goes_left: Callable[[Any], bool]) -> Any:

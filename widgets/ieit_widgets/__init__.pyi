@@ -1,0 +1,11 @@
+from . import figures as figures
+from .data.panel import DataPanel as DataPanel
+from .learning.comparison_view import ComparisonView as ComparisonView
+from .learning.container_visualizer import ContainerVisualizer as ContainerVisualizer
+from .learning.depth_view import DepthView as DepthView
+from .learning.exam_view import ExamView as ExamView
+from .learning.ladder_view import LadderView as LadderView
+from .learning.tolerance_slider import ToleranceSlider as ToleranceSlider
+from .learning.tree_editor import TreeEditor as TreeEditor
+from .learning.workbench import Workbench as Workbench
+from .live.scope import EMGScope as EMGScope

@@ -1,0 +1,1 @@
+"""What every widget is built from: boards, controls, notices and background jobs."""

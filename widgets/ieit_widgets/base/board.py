@@ -1,0 +1,145 @@
+"""Charts and notes on a page, kept up to date."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from importlib.resources import files
+from typing import Any
+
+import anywidget
+import numpy as np
+
+from ieit.i18n import language
+from ieit_widgets.assets import module, styles
+from ieit_widgets.base.notice import alert, in_words
+from ieit_widgets.figures.chart import Chart, Note
+from ieit_widgets.figures.terms import meanings
+from ieit_widgets.figures.theme import INK
+
+_MOST_UNDRAWN = 2
+_FIGURES_KEPT = 64
+_figures: dict[Any, str] = {}  # the least recently used first
+
+
+class Board(anywidget.AnyWidget):
+    """Shows whatever ``draw`` returns, and sends the page only what changed since the last frame.
+
+    The page acknowledges each frame once it is on screen. While two are not, :meth:`refresh` only
+    notes that a new one is due: so lag cannot grow, and a hidden board costs nothing.
+    """
+
+    _esm = module("tips.js", "shortcuts.js", "board.js")
+    _css = styles("widgets.css")
+
+    def __init__(
+        self,
+        draw: Callable[[], Sequence[Chart | Note]],
+        on_pick: Callable[[int], None] | None = None,
+    ) -> None:
+        super().__init__()
+        self.draw, self._on_pick = draw, on_pick
+        self._shown: dict[str, Chart | Note] = {}
+        self._sent, self._drawn = 0, -_MOST_UNDRAWN  # nothing is sent until a page asks
+        self._due = self._is_first = False
+        self.on_msg(self._receive)
+
+    @property
+    def ready(self) -> bool:
+        """Whether the page has kept up, so that a refresh would be sent at once."""
+        return self._sent - self._drawn < _MOST_UNDRAWN
+
+    def refresh(self) -> None:
+        self._due = not self.ready
+        if self._due:
+            return
+        items, buffers = self._items(), list[bytes]()
+        patches = [_patch(item, self._shown.get(item.name), buffers) for item in items]
+        self._sent += 1
+        frame = {"kind": "frame", "number": self._sent, "items": patches, "ink": INK}
+        if self._is_first:
+            frame["terms"] = meanings(language())
+        self._shown, self._is_first = {item.name: item for item in items}, False
+        self.send(frame, buffers)
+
+    def _items(self) -> Sequence[Chart | Note]:
+        """Call ``draw`` and catch its errors, since no caller could when the page asks."""
+        try:
+            return self.draw()
+        except Exception as error:
+            failure = Note("failure", "", "", alert(in_words(error), "error"), width=12)
+            return [failure, *(item for item in self._shown.values() if item.name != "failure")]
+
+    def _receive(self, _widget: Any, message: dict[str, Any], _buffers: Any) -> None:
+        match message.get("kind"):
+            case "library":
+                self.send({"kind": "library"}, [_bokeh_js()])
+            case "hello":
+                self._shown, self._drawn, self._is_first = {}, self._sent, True
+                self.refresh()
+            case "drawn":
+                self._drawn = max(self._drawn, message["number"])
+                if self._due:
+                    self.refresh()
+            case "pick" if self._on_pick:
+                self._on_pick(int(message["id"]))
+
+
+def _bokeh_js() -> bytes:
+    """The installed package's BokehJS, so that no other host is asked and versions agree."""
+    return (files("bokeh") / "server/static/js/bokeh.min.js").read_bytes()
+
+
+def figure_json(chart: Chart) -> str:
+    """Bokeh takes a tenth of a second over a figure, and a server's visitors open the same ones."""
+    from bokeh.embed import json_item
+
+    columns = [_fingerprint(column) for layer in chart.layers for column in layer.data.values()]
+    key = repr((chart, chart.structure())), *columns
+    text = _figures.pop(key, None) or json.dumps(json_item(chart.figure(titled=False)))
+    _figures[key] = text
+    if len(_figures) > _FIGURES_KEPT:
+        del _figures[next(iter(_figures))]
+    return text
+
+
+def _fingerprint(column: Any) -> tuple[Any, ...]:
+    array = np.asarray(column)
+    content = repr(array.tolist()).encode() if array.dtype.kind == "O" else array.tobytes()
+    return array.shape, array.dtype.str, hashlib.sha256(content).digest()
+
+
+def _patch(item: Chart | Note, old: Chart | Note | None, buffers: list[bytes]) -> dict[str, Any]:
+    patch: dict[str, Any] = {"name": item.name, "width": item.width}
+    if old is None or old.caption() != item.caption():
+        patch["caption"] = item.caption()
+    if isinstance(item, Note):
+        if not isinstance(old, Note) or old.html != item.html:
+            patch["html"] = item.html
+    elif not isinstance(old, Chart) or old.structure() != item.structure():
+        patch["figure"] = figure_json(item)
+        patch["height"] = item.height
+    else:
+        patch["layers"] = {
+            new.name: {key: _encode(key, values, buffers) for key, values in new.data.items()}
+            for new, before in zip(item.layers, old.layers, strict=True)
+            if not all(_same(values, before.data[key]) for key, values in new.data.items())
+        }
+        patch["ranges"] = {
+            name: [float(new.start), float(new.end)]
+            for name, new, before in (("x_range", item.x, old.x), ("y_range", item.y, old.y))
+            if new != before and new.start is not None and new.end is not None
+        }
+    return patch
+
+
+def _same(first: Any, second: Any) -> bool:
+    one, other = np.asarray(first), np.asarray(second)
+    return one.shape == other.shape and one.tobytes() == other.tobytes()
+
+
+def _encode(key: str, values: Any, buffers: list[bytes]) -> dict[str, Any]:
+    array = np.asarray(values)
+    if array.dtype.kind in "UO":
+        return {"list": array.tolist()}
+    buffers.append(array.tobytes() if key == "image" else array.astype("<f8").tobytes())
+    return {"buffer": len(buffers) - 1, "shape": array.shape}

@@ -1,0 +1,89 @@
+"""Small controls that ipywidgets lacks, and the way that controls are laid out."""
+
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from ieit._labels import shown as worded
+from ieit_widgets.assets import module
+from ieit_widgets.figures.terms import meaning
+
+
+class Slider(anywidget.AnyWidget):
+    """A slider that reports every move while it is dragged."""
+
+    _esm = module("slider.js")
+    description = traitlets.Unicode().tag(sync=True)
+    value = traitlets.CFloat().tag(sync=True, echo_update=False)
+    min = traitlets.CFloat().tag(sync=True)
+    max = traitlets.CFloat(1).tag(sync=True)
+    step = traitlets.CFloat(0.01).tag(sync=True)
+
+
+class Download(anywidget.AnyWidget):
+    """A button that saves what ``content`` returns under ``name``; None saves nothing."""
+
+    _esm = module("download.js")
+    description = traitlets.Unicode().tag(sync=True)
+
+    def __init__(
+        self, description: str, name: str, content: Callable[[], str | bytes | None]
+    ) -> None:
+        super().__init__(description=description)
+        self.name = name
+
+        def answer(*_message: Any) -> None:
+            if (made := content()) is not None:
+                data = made.encode("utf-8") if isinstance(made, str) else made
+                self.send({"name": self.name}, [data])
+
+        self.on_msg(answer)
+
+
+def row(*controls: ipywidgets.Widget) -> ipywidgets.HBox:
+    """Controls side by side, each as wide as it needs, wrapping onto further lines.
+
+    A label that is one of the method's terms explains itself; see tips.js.
+    """
+    for control in controls:
+        if meaning(getattr(control, "description", "")):
+            control.add_class("ieit-term")
+        if isinstance(control, ipywidgets.ToggleButton):
+            control.tooltip = control.tooltip or ""  # None would be shown as "null"
+    return ipywidgets.HBox(controls).add_class("ieit-row")
+
+
+class _Menu(ipywidgets.Dropdown):
+    """None may be one of its options. ipywidgets takes it for no choice, and goes blank."""
+
+    @traitlets.observe("value")
+    def _propagate_value(self, change: Any) -> None:
+        values = [value for _label, value in self.options]
+        self.index = values.index(change.new) if change.new in values else None
+
+
+def menu(description: str, names: dict[Any, str]) -> ipywidgets.Dropdown:
+    """A dropdown of the keys of ``names``, shown by their values."""
+    return _Menu(description=description, options=_pairs(names))
+
+
+def set_menu(control: ipywidgets.Dropdown, names: dict[Any, str], value: Any) -> None:
+    if control.options != _pairs(names):
+        control.options = _pairs(names)
+    control.index = list(names).index(value)
+
+
+def checkbox(description: str, value: bool = False) -> ipywidgets.Checkbox:
+    return ipywidgets.Checkbox(description=description, value=value, indent=False)
+
+
+def _pairs(names: dict[Any, str]) -> tuple[tuple[str, Any], ...]:
+    return tuple((worded(name), value) for value, name in names.items())
+
+
+def reveal(shown: object, *controls: ipywidgets.Widget) -> None:
+    for control in controls:
+        control.layout.display = None if shown else "none"

@@ -1,0 +1,1 @@
+"""Widgets that open the user's files and library, and choose a data set."""

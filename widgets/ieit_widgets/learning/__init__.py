@@ -1,0 +1,1 @@
+"""Widgets that show learning: tolerances, containers, trees, exams and comparisons."""

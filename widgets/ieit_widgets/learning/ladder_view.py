@@ -1,0 +1,57 @@
+"""Compares descriptions of the same windows, from raw samples to the recognizer's features."""
+
+from typing import Any
+
+import traitlets
+
+from ieit.i18n import _
+from ieit.study.depth import LADDER, climb
+from ieit_widgets import figures
+from ieit_widgets.base.board import Board
+from ieit_widgets.base.controls import row
+from ieit_widgets.figures.chart import placeholder
+from ieit_widgets.learning.panel import BenchPanel
+
+
+class LadderView(BenchPanel):
+    """The held-out accuracy of raw samples, the envelope, features and the recognizer.
+
+    Parameters
+    ----------
+    source : Workbench, Dataset or Recording, optional
+        A workbench to share with other widgets, or data for a new one; by default the sample
+        recording. The widget keeps its state in ``workbench``.
+
+    Attributes
+    ----------
+    rungs : list of (description, criterion, accuracy)
+        The results; empty until the view has been shown and has learned them.
+    """
+
+    rungs: Any = traitlets.List(help="Each description with its criterion and accuracy.")
+
+    def _build(self) -> None:
+        self._climbed: object = None
+        self._board = Board(self._draw, on_pick=lambda rung: self._attempt(self._step_on, rung))
+        self.observe(self._refresh, "rungs")
+        self._follow(row(self.job), self.notice, self._board)
+
+    def _step_on(self, rung: int) -> None:
+        self.workbench.description = LADDER[rung]
+
+    def _draw(self) -> list[figures.Chart | figures.Note]:
+        # Started here, so that nothing is learned for a ladder that no one looks at.
+        study, wanted = self.workbench.outcome.study, (self.workbench.data, self.workbench.gestures)
+        if self._climbed != wanted:
+            self._climbed, self.rungs = wanted, []
+            self.job.run(
+                _("Learning from each description"),
+                lambda progress: climb(study, progress),
+                lambda rungs: setattr(self, "rungs", rungs),
+            )
+        if not self.rungs:
+            return [placeholder(_("No result yet"))]
+        return [figures.ladder(self.rungs, self.workbench.outcome.exam.chance)]
+
+    def _show(self) -> None:
+        self._board.refresh()

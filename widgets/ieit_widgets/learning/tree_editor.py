@@ -1,0 +1,365 @@
+"""The tree editor."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from ieit._checks import check_count, check_number
+from ieit._labels import named
+from ieit._types import Progress
+from ieit.data.dataset import Dataset
+from ieit.data.recording import Recording
+from ieit.errors import ParameterError
+from ieit.i18n import _
+from ieit.study.editing import Draft, TreeHistory
+from ieit.study.split import Study
+from ieit.study.trees import TreeExaminer, TreeOutcome
+from ieit.trees.tree import ClassTree
+from ieit_widgets import figures
+from ieit_widgets.assets import asset, module
+from ieit_widgets.base.board import Board
+from ieit_widgets.base.controls import Slider, menu, row, set_menu
+from ieit_widgets.base.panel import model_file
+from ieit_widgets.figures import trees
+from ieit_widgets.learning.panel import BenchPanel
+from ieit_widgets.learning.workbench import Workbench
+
+if TYPE_CHECKING:
+    from ieit import GestureRecognizer
+
+
+class _Canvas(anywidget.AnyWidget):
+    _esm = module("tree.js")
+    _css = asset("tree.css")
+    drawing: Any = traitlets.Dict().tag(sync=True)
+
+
+class TreeEditor(BenchPanel):
+    """Arrange the gestures in a tree by mouse, by keyboard or from Python.
+
+    The strata are learned with the options of ``workbench``, each searching its own ``delta``.
+
+    Parameters
+    ----------
+    source : Workbench, Dataset or Recording, optional
+        A workbench to share with other widgets, or data for a new one; by default the sample
+        recording. The widget keeps its state in ``workbench``.
+    builder : str
+        How the first tree is built, as for :meth:`build`.
+    routing : {"groups", "boundary", "all-strata"}
+        How a row finds its class, as in :class:`ieit.IEITreeClassifier`.
+
+    Attributes
+    ----------
+    outcome : TreeOutcome
+        The learned ``rules`` and their held-out ``exam``.
+    stratum : int
+        The selected stratum's index in ``tree.forks()``.
+    stratum_bench : Workbench
+        The selected stratum, for a slider or a visualizer to show.
+    realization : int
+        The held-out realization whose path is highlighted.
+
+    Examples
+    --------
+    >>> from ieit import IEITreeClassifier, example
+    >>> editor = TreeEditor(example("simulated"), builder="dichotomous")
+    >>> editor.tree = ClassTree("rest", ("open", "fist"))
+    >>> editor.tree = editor.tree.swap("rest", "fist")
+    >>> editor.undo()
+    >>> IEITreeClassifier(editor.tree)
+    IEITreeClassifier(structure=ClassTree('rest', ('open', 'fist')))
+    """
+
+    outcome: TreeOutcome = traitlets.Any(read_only=True)  # type: ignore[assignment]
+    stratum = traitlets.Int(help="The selected stratum's index in tree.forks().")
+    realization = traitlets.Int(help="The held-out realization whose path is lit.")
+
+    def __init__(
+        self,
+        source: Workbench | Dataset | Recording | None = None,
+        *,
+        builder: str = "decursive",
+        routing: str = "groups",
+    ) -> None:
+        super().__init__(source)
+        self._from_page = False
+        self._planted = self._ground()
+        self._history = self._planting(Draft(None, routing, builder, ()))(None)
+        self.set_trait("outcome", self._history.outcome)
+        study, options = self.outcome.stratum(0)
+        self.stratum_bench = Workbench(study, **self.workbench.options | options)
+
+        self._canvas, self._board = _Canvas(), Board(self._draw)
+        self._canvas.on_msg(lambda _canvas, order, _buffers: self._attempt(self._obey, order))
+        slider = Slider(description=_("Held-out realization"), step=1).add_class("ieit-grow")
+        self._slider = self._when_changed(
+            slider, lambda at: setattr(self, "realization", round(at))
+        )
+        side = ipywidgets.VBox([self._board, row(self._slider)])
+        body = ipywidgets.HBox([self._canvas, side]).add_class("ieit-tree-body")
+        self.observe(self._refresh, ["outcome", "stratum", "realization"])
+        self.observe(self._open_stratum, ["outcome", "stratum"])
+        self.workbench.observe(self._follow_workbench, "revision")
+        self._follow(self._toolbar(), self.notice, body)
+
+    @property
+    def tree(self) -> ClassTree:
+        """The tree, as :class:`ieit.IEITreeClassifier` takes it. Setting it is an edit."""
+        return self.outcome.rules.tree
+
+    @tree.setter
+    def tree(self, tree: ClassTree) -> None:
+        if not isinstance(tree, ClassTree):
+            raise ParameterError(_("tree must be a ClassTree; got {got!r}.").format(got=tree))
+        self._edit(self._history.draft._replace(tree=tree))
+
+    @property
+    def routing(self) -> str:
+        """How a row finds its class. Setting it is an edit."""
+        return self._history.draft.routing
+
+    @routing.setter
+    def routing(self, routing: str) -> None:
+        self._edit(self._history.draft._replace(routing=routing))
+
+    @property
+    def series(self) -> tuple[Any, ...]:
+        """The variational series. Setting it builds the tree anew from that order."""
+        return self._history.draft.series
+
+    @series.setter
+    def series(self, series: Sequence[Any]) -> None:
+        self._edit(self._history.draft.reordered(series))
+
+    @property
+    def history(self) -> tuple[tuple[Draft, ...], int]:
+        """The steps that undo and redo go through, and the present one's place among them.
+
+        Set it to go on from another editor's, on the workbench's data and gestures.
+        """
+        return self._history.drafts
+
+    @history.setter
+    def history(self, steps: tuple[Sequence[Draft], int]) -> None:
+        (drafts, place), gestures = steps, self.workbench.gestures
+        self.job.cancel()
+        history = self._planting(drafts[place])(None)
+        history.resume(drafts, place)
+        history.record(*history.trained(history.holding(gestures)))
+        self._history, self._planted = history, self._ground()
+        self._settle()
+
+    @property
+    def model(self) -> "GestureRecognizer":
+        """A fitted model with exactly the tree that is shown."""
+        return self.outcome.recognizer()
+
+    def build(self, builder: str) -> None:
+        """Replace the tree with a newly built one.
+
+        Parameters
+        ----------
+        builder : {"decursive", "dichotomous", "agglomerative", "search"}
+            As ``structure`` in :class:`ieit.IEITreeClassifier`.
+        """
+        self._edit(self._history.draft._replace(tree=None, builder=builder))
+
+    def undo(self) -> None:
+        """Take back the last edit, if there is one."""
+        self._step(-1)
+
+    def redo(self) -> None:
+        """Repeat the edit that was last taken back, if there is one."""
+        self._step(1)
+
+    @traitlets.validate("stratum", "realization")
+    def _check_index(self, proposal: Any) -> int:
+        name, outcome = proposal.trait.name, self.outcome
+        count = len(outcome.rules.strata if name == "stratum" else outcome.verdict.named)
+        return int(check_number(name, check_count(name, proposal.value, 0), 0, count - 1))
+
+    def _toolbar(self) -> ipywidgets.HBox:
+        builders = {
+            "decursive": _("decursive"),
+            "dichotomous": _("dichotomous"),
+            "agglomerative": _("agglomerative"),
+            "search": _("best of all"),
+        }
+        routings = {
+            "groups": _("by groups"),
+            "boundary": _("by boundary classes"),
+            "all-strata": _("over all strata"),
+        }
+        self.builder_menu = self._when_changed(
+            menu(_("Builder"), builders), self._by_page(self.build)
+        )
+        self.routing_menu = self._when_changed(
+            menu(_("Routing"), routings), self._by_page(lambda to: setattr(self, "routing", to))
+        )
+        self._spare = self._when_changed(
+            menu(_("Add"), {}),
+            self._by_page(
+                lambda name: self._edit(self._history.holding([*self.tree.leaves, name]))
+            ),
+        )
+        self._undo, self._redo = (
+            self._button(_("Undo"), self.undo),
+            self._button(_("Redo"), self.redo),
+        )
+        return row(
+            self.builder_menu,
+            self._button(_("Rebuild"), self._by_page(lambda: self.build(self.builder_menu.value))),
+            self.routing_menu,
+            self._spare,
+            self._undo,
+            self._redo,
+            self._download(_("Download the tree"), "tree.json", lambda: self.tree.to_json()),
+            self._download(_("Download the model"), "model.json", lambda: model_file(self.model)),
+            self.job,
+        )
+
+    def _by_page(self, action: Callable[..., None]) -> Callable[..., None]:
+        """Wrap an action so that it trains in the background, as edits made on the page do."""
+
+        def in_background(*arguments: Any) -> None:
+            self._from_page = True
+            try:
+                action(*arguments)
+            finally:
+                self._from_page = False
+
+        return in_background
+
+    def _obey(self, order: dict[str, Any]) -> None:
+        """Carry out an edit from the page, which names classes by text and strata by number."""
+        tree, leaf = self.tree, partial(named, classes=self.tree.leaves)
+        match order:
+            case {"do": "swap", "name": name, "target": target}:
+                self._by_page(setattr)(self, "tree", tree.swap(leaf(name), leaf(target)))
+            case {"do": "move", "name": name, "target": target}:
+                beside = list(tree.forks())[target] if isinstance(target, int) else leaf(target)
+                self._by_page(setattr)(self, "tree", tree.move(leaf(name), beside))
+            case {"do": "remove", "name": name}:
+                self._by_page(setattr)(self, "tree", tree.remove(leaf(name)))
+            case {"do": "reorder", "series": series}:
+                self._by_page(setattr)(self, "series", [*map(leaf, series)])
+            case {"do": "select", "target": target}:
+                self.stratum = target
+            case {"do": "step", "steps": steps}:
+                self._step(steps)
+
+    def _train(self, work: Callable[[Progress | None], Any], done: Callable[[Any], None]) -> None:
+        if self._from_page:
+            self.job.run(_("Training"), work, done, otherwise=self._settle)
+        else:
+            self.job.cancel()
+            done(work(None))
+
+    def _edit(self, draft: Draft) -> None:
+        history = self._history
+
+        def done(trained: tuple[Draft, TreeOutcome]) -> None:
+            history.record(*trained)
+            self._settle()
+
+        self._train(lambda progress: history.trained(draft, progress), done)
+
+    def _step(self, steps: int) -> None:
+        self.job.cancel()
+        self._history.step(steps)
+        self._settle()
+
+    def _settle(self) -> None:
+        """Show the present draft, and give its gestures to the workbench."""
+        outcome, bench = self._history.outcome, self.workbench
+        with self.hold_trait_notifications():
+            self.set_trait("outcome", outcome)
+            self.stratum = min(self.stratum, len(outcome.rules.strata) - 1)
+            self.realization = min(self.realization, len(outcome.verdict.named) - 1)
+        if self._planted == self._ground() and set(bench.gestures) != set(self.tree.leaves):
+            bench.gestures = self.tree.leaves
+        self._refresh()
+
+    def _ground(self) -> tuple[Any, ...]:
+        """The workbench's settings whose change means training every stratum again."""
+        bench = self.workbench
+        return bench.data, bench.description, bench.options, bench.threshold
+
+    def _planting(self, draft: Draft) -> Callable[[Progress | None], TreeHistory]:
+        bench = self.workbench
+        data, gestures, description = bench.data, bench.gestures, bench.description
+        settings, threshold = bench.outcome.tuning.settings, bench.threshold
+
+        def plant(progress: Progress | None) -> TreeHistory:
+            study = Study.of(data, description, {*gestures, *data.repeated_classes})
+            examiner = TreeExaminer(study, settings, threshold)
+            series = draft.series or tuple(examiner.series(gestures))
+            return TreeHistory(examiner, draft._replace(series=series), progress)
+
+        return plant
+
+    def _follow_workbench(self, _change: Any) -> None:
+        ground, draft, bench = self._ground(), self._history.draft, self.workbench
+        same_gestures = set(bench.gestures) == set(self.tree.leaves)
+
+        def done(history: TreeHistory) -> None:
+            self._history, self._planted = history, ground
+            self._settle()
+
+        if ground != self._planted:
+            if bench.data is not self._planted[0] or not same_gestures:
+                draft = draft._replace(tree=None, series=())
+            self._by_page(self._train)(self._planting(draft), done)
+        elif not same_gestures:
+            self._by_page(self._edit)(self._history.holding(bench.gestures))
+
+    def _open_stratum(self, _change: Any) -> None:
+        study, options = self.outcome.stratum(self.stratum)
+        shared = {name: getattr(self.outcome.settings, name) for name in self.workbench.options}
+        self.stratum_bench.update(data=study, **shared | options, threshold=self.outcome.threshold)
+
+    def _draw(self) -> list[figures.Note]:
+        return [
+            trees.tree_scores(self.outcome, self._history.before),
+            trees.tree_path(self.outcome, self.realization),
+        ]
+
+    def _show(self) -> None:
+        history = self._history
+        self._canvas.drawing = {
+            "nodes": trees.tree_nodes(self.outcome, self.realization),
+            "series": [*map(str, self.series)],
+            "selected": self.stratum,
+            "words": _canvas_words(),
+        }
+        self._board.refresh()
+        self.builder_menu.value, self.routing_menu.value = history.draft.builder, self.routing
+        spare = [n for n in history.examiner.study.classes.tolist() if n not in self.tree.leaves]
+        set_menu(self._spare, {None: _("a gesture")} | {name: name for name in spare}, None)
+        self._spare.disabled = not spare
+        self._undo.disabled, self._redo.disabled = not history.can_step(-1), not history.can_step(1)
+        self._slider.max, self._slider.value = len(self.outcome.verdict.named) - 1, self.realization
+
+
+def _canvas_words() -> dict[str, str]:
+    return {
+        "series": _("Series"),
+        "order": _("The gestures in order of likeness. Drag one, and the tree is built anew."),
+        "keyboard": _("Keyboard"),
+        "remove": _("Remove"),
+        "hint": _(
+            "A fork, or stratum, shows its criterion (orange is poor, blue is good); click it to "
+            "look inside. A gesture shows its held-out accuracy; drag it onto another to swap "
+            "them, or onto a branch to move it there."
+        ),
+        "keys": _(
+            "Keys: Space picks a class up; then Enter swaps it or moves it to a stratum, and M "
+            "moves it beside a class. Delete removes, Ctrl+Z undoes, Ctrl+Y redoes. In the "
+            "series, Shift with an arrow moves a class."
+        ),
+    }

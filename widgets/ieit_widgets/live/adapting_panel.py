@@ -1,0 +1,78 @@
+"""Another day: putting the band on again, the other arm, and one more gesture."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+
+import ipywidgets
+
+from ieit._types import Progress
+from ieit.i18n import _
+from ieit_hardware import LiveAdapter
+from ieit_widgets.base.controls import checkbox, row
+from ieit_widgets.figures.chart import Note
+from ieit_widgets.figures.control import banner, prompt_banner
+from ieit_widgets.figures.ring import electrode_ring
+from ieit_widgets.live.panel import LivePanel
+
+
+class AdaptingPanel(LivePanel):
+    def __init__(self, adapter: LiveAdapter) -> None:
+        super().__init__(adapter.setup)
+        self.adapter = adapter
+        self._name = ipywidgets.Text(description=_("New gesture"), placeholder="hook")
+        again, other, more = self._starters = [
+            self._button(_("Put it on again"), partial(self._start, adapter.put_on_again)),
+            self._button(_("The other arm"), partial(self._start, adapter.recalibrate)),
+            self._button(_("Add the gesture"), partial(self._start, self._add)),
+        ]
+        again.button_style = "primary"
+        self._undo = self._button(_("Undo"), adapter.undo)
+        self._ring, self._continuous = (
+            self._when_changed(checkbox(title), partial(setattr, adapter, name))
+            for name, title in (
+                ("ring", _("The electrodes form a ring")),
+                ("continuous", _("Keep adapting while it runs")),
+            )
+        )
+        self._lay_out(
+            row(again, other, self._undo, self.job),
+            self.notice,
+            self.board,
+            row(self._ring, self._continuous),
+            row(self._name, more),
+        )
+
+    def _start(self, work: Callable[[Progress], None]) -> None:
+        self.job.run(_("Adapting"), work, self._refresh)
+
+    def _add(self, progress: Progress) -> None:
+        self.adapter.add_gesture(self._name.value, progress)
+
+    def _show(self) -> None:
+        model, ring = self.setup.model, self.adapter.ring
+        is_able = hasattr(model, "adapt") and self.setup.control is not None
+        for control in (*self._starters, self._ring, self._continuous):
+            control.disabled = self.job.running or not is_able
+        self._undo.disabled = self._ring.disabled or not model.can_undo_
+        self._ring.value = getattr(model, "layout", None) == "ring" if ring is None else ring
+        self._continuous.value = self.adapter.continuous
+
+    def _draw(self) -> list[Note]:
+        setup, model = self.setup, self.setup.model
+        if self.job.running and setup.is_testing:
+            hint = _("Move freely. The prompts only help you to make every gesture.")
+            return [prompt_banner("adapting", setup.task.prompt, hint)]
+        if self.job.running and setup.is_recording:
+            hint = _("Make each gesture when you are asked to, and hold it.")
+            return [prompt_banner("adapting", setup.recorder.prompt, hint)]
+        if not hasattr(model, "adapt"):
+            hint = _("Record and train first, or load a model.")
+            return [banner("adapting", _("Another day"), hint, _("No model yet."))]
+        hint = _(
+            "A band never lies twice in the same place. Put it on again takes 15 s of free "
+            "movement; the other arm takes each gesture once."
+        )
+        found = str(model.adaptation_ or _("The model has not been adapted."))
+        words = f'<p role="status"><b>{escape(found)}</b></p>'
+        return [Note("adapting", _("What was found"), hint, words), electrode_ring(model)]

@@ -1,0 +1,58 @@
+"""What the panels of the dashboard ``live`` share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ipywidgets
+
+from ieit_hardware.live.setup import LiveSetup
+from ieit_widgets.base.panel import Panel
+from ieit_widgets.base.streaming import StreamingBoard
+from ieit_widgets.base.upload import Transfer, Upload
+from ieit_widgets.figures.chart import Chart, Note
+
+_FRAMES_PER_SECOND = 15
+
+
+class LivePanel(Panel):
+    """A view of a live set-up. Its controls follow a change with the next frame that it draws."""
+
+    def __init__(self, setup: LiveSetup, pace: float = _FRAMES_PER_SECOND) -> None:
+        super().__init__()
+        self.setup, self._device_seen = setup, setup.device
+        self.board, self._is_stale = StreamingBoard(self._frame, pace), True
+        setup.observe(self._mark_stale, "revision")
+        self.job.layout.observe(self._mark_stale, "display")
+
+    def _mark_stale(self, _change: object = None) -> None:
+        """Only note the change: the set-up's threads must not touch the controls."""
+        self._is_stale = True
+
+    def _attempt(self, action: Callable[..., Any], *arguments: Any) -> Any:
+        self._mark_stale()
+        return super()._attempt(action, *arguments)
+
+    def _draw(self) -> Sequence[Chart | Note]:
+        return []
+
+    def _frame(self) -> Sequence[Chart | Note]:
+        if self.setup.device is not self._device_seen:  # an error was about the old one
+            self._device_seen = self.setup.device
+            self.notice.clear_error()
+        if self._is_stale:
+            self._is_stale = False
+            self._refresh()
+        return self._draw()
+
+    def _lay_out(self, *children: ipywidgets.Widget) -> None:
+        self.children = children
+        self._refresh()
+
+    def _upload(self, text: str, action: Callable[[bytes, str], object]) -> Upload:
+        """A button that hands ``action`` the content and the name of a JSON file."""
+
+        def done(transfer: Transfer) -> None:
+            self._attempt(lambda: action(transfer.path.read_bytes(), transfer.name))
+            transfer.discard()
+
+        return Upload(self.notice, done, descriptions=(text,), only=".json")

@@ -1,1 +1,0 @@
-"""The parts of the panel that opens the user's own data."""
