@@ -33,11 +33,14 @@ def speaking(code: str) -> Iterator[None]:
 
 @cache
 def _translations(code: str) -> dict[str, str]:
+    return read_catalog(_CATALOGS / f"{code}.po")
+
+
+def read_catalog(source: Path) -> dict[str, str]:
     """Read from the .po file itself, so that a checkout needs no build step.
 
     Babel's reader would add over 100 ms to the start of every page.
     """
-    source = _CATALOGS / f"{code}.po"
     text = source.read_text(encoding="utf-8") if source.exists() else ""
     unwrapped = text.replace('"\n"', "")
     return {_unescaped(old): _unescaped(new) for old, new in _ENTRY.findall(unwrapped)}

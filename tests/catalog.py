@@ -1,19 +1,25 @@
-"""Bring the catalogs in ieit/locale up to date with the sources: ``python -m tests.catalog``.
+"""Bring the catalogs of the interface and the course up to date: ``python -m tests.catalog``.
 
 New messages are added empty, and unused ones are dropped. No places or dates are written, so a
-catalog changes only when a message does.
+catalog changes only when a message does. The teaching page is then written in each language.
 """
 
 import ast
 import io
+import json
 from functools import cache
 from pathlib import Path
 
 import jinja2
 from babel.messages import Catalog, Message, pofile
 
+from ieit.i18n import read_catalog
+from ieit.teaching.translation import reworded, reworded_prose
+
 ROOT = Path(__file__).parent.parent
 CATALOGS = sorted(ROOT.glob("ieit/locale/*.po"))
+COURSE_CATALOGS = sorted(ROOT.glob("notebooks/locale/*.po"))
+TEACHING_PAGE = ROOT / "docs/teaching.md"
 
 
 def _files(pattern):
@@ -45,6 +51,33 @@ def messages():
     return sorted(found)
 
 
+def course_notebooks():
+    """Each lab is followed by its solutions."""
+    paths = [*ROOT.glob("notebooks/labs/*.ipynb"), *ROOT.glob("notebooks/teacher/*.ipynb")]
+    return sorted(paths, key=lambda path: path.stem)
+
+
+def course_messages():
+    """The words of the course, in the order in which they are read."""
+    found = {}
+    for path in course_notebooks():
+        for cell in json.loads(path.read_bytes())["cells"]:
+            reworded(cell, lambda text: found.setdefault(text, text))
+    teaching_page(lambda text: found.setdefault(text, text))
+    return list(found)
+
+
+def teaching_page(reword):
+    return reworded_prose(TEACHING_PAGE.read_text(encoding="utf-8").strip(), reword) + "\n"
+
+
+def translated_page(catalog):
+    """Where the teaching page in a catalog's language belongs, and its text."""
+    known = read_catalog(catalog)
+    text = teaching_page(lambda paragraph: known.get(paragraph, paragraph))
+    return TEACHING_PAGE.with_suffix(f".{catalog.stem}.md"), text
+
+
 def read(path):
     with path.open("rb") as file:
         return pofile.read_po(file, abort_invalid=True)
@@ -53,7 +86,7 @@ def read(path):
 def update(path):
     """Rewrite a catalog under its own header, and return the messages that lack a translation."""
     old, new = read(path), Catalog()
-    for text in messages():
+    for text in course_messages() if path in COURSE_CATALOGS else messages():
         new[text] = old.get(text) or Message(text, "")
         new[text].flags &= {"fuzzy"}  # Babel takes "50% of" for a format
     entries = io.BytesIO()
@@ -65,6 +98,8 @@ def update(path):
 
 
 if __name__ == "__main__":
-    for catalog in CATALOGS:
+    for catalog in CATALOGS + COURSE_CATALOGS:
         missing = update(catalog)
-        print(f"{catalog.name}: {len(missing)} to translate", *missing, sep="\n")
+        print(f"{catalog.relative_to(ROOT)}: {len(missing)} to translate", *missing, sep="\n")
+    for page, text in map(translated_page, COURSE_CATALOGS):
+        page.write_text(text, encoding="utf-8", newline="\n")

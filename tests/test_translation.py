@@ -14,13 +14,13 @@ from babel.messages import pofile
 import ieit
 from ieit import i18n
 from ieit_hardware.protocols import PROTOCOLS
+from ieit_widgets.base.board import Board
 from ieit_widgets.dashboards.compare import Compare
 from ieit_widgets.dashboards.explore import Explore
 from ieit_widgets.dashboards.live import Live
 from ieit_widgets.dashboards.trees import Trees
-from ieit_widgets.depth_view import DepthView
 from ieit_widgets.figures import Chart
-from ieit_widgets.parts.board import Board
+from ieit_widgets.learning.depth_view import DepthView
 from tests import catalog
 
 OTHER_LANGUAGES = sorted(set(i18n.LANGUAGES) - {"en"})
@@ -145,8 +145,9 @@ def drawn_in(item):
 
 
 def english_in(widget, data):
-    """The texts that hold a Latin word which is not data, a name or an abbreviation."""
-    texts = {html.unescape(re.sub(r"<[^>]*>", " ", text)) for text in shown_by(widget)}
+    """The texts that hold a Latin word which is not data, a name, an abbreviation or code."""
+    code = r"<code>.*?</code>|<[^>]*>|`[^`]*`"
+    texts = {html.unescape(re.sub(code, " ", text)) for text in shown_by(widget)}
     assert texts
     return sorted(text for text in texts if set(LATIN_WORD.findall(text)) - NAMES - data)
 
@@ -170,6 +171,7 @@ def test_text_that_bypasses_gettext_is_found(ukrainian):
 
 @pytest.mark.parametrize("dashboard", [Explore, Trees, Compare])
 def test_a_dashboard_shows_no_english(dashboard, ukrainian, recording, monkeypatch):
+    monkeypatch.setattr("ieit.evaluation.methods.find_spec", lambda _name: None)  # no PyTorch
     monkeypatch.setenv("QUERY_STRING", "data=simulated&methods=papers")
     data = ieit.Dataset.from_recordings(recording)
     with closing(dashboard()) as page:
@@ -184,6 +186,6 @@ def test_the_live_dashboard_shows_no_english(ukrainian, recording, tmp_path):
     with closing(Live()) as page:
         assert english_in(page, gestures) == []
         page.replay("запис", recording)
-        page.session.train()
+        page.setup.train()
         page.drawer.panel.read(table, rate=200)
-        assert english_in(page, gestures | {"live"}) == []  # the name of the stored model
+        assert english_in(page, gestures | {"live", "txt"}) == []  # in the names of files

@@ -1,6 +1,5 @@
-"""From ``ieit lab`` to the teacher's table."""
+"""From ``ieit lab`` to the student's report."""
 
-import csv
 import shutil
 import socket
 import subprocess
@@ -13,23 +12,35 @@ from click.testing import CliRunner
 
 import ieit
 from ieit.cli import main
-from ieit.cli.lab import copy_labs
 from ieit.data import export
+from ieit.teaching.handouts import copy_labs
 from ieit_widgets.course import export_report
 from ieit_widgets.course.report import ReportButton
-from tests.course.running import LABS, TEACHER, read, solved
+from tests.course.classroom import signed
+from tests.course.running import LABS, read
 
 
 def test_students_get_the_labs_and_keep_their_work(tmp_path):
     folder = tmp_path / "мої labs" / "new"
-    assert copy_labs(folder) == (9, 0)
-    assert {path.name for path in folder.iterdir()} == {"tour.ipynb", *(lab.name for lab in LABS)}
+    assert copy_labs(folder) == (len(LABS) + 2, 0)
+    names = {path.name for path in folder.iterdir()}
+    assert names == {"index.ipynb", "tour.ipynb", *(lab.name for lab in LABS)}
 
     (folder / LABS[0].name).write_text("my work", encoding="utf-8")
     (folder / LABS[1].name).unlink()
-    assert copy_labs(folder) == (1, 8)
+    assert copy_labs(folder) == (1, len(LABS) + 1)
     assert (folder / LABS[0].name).read_text(encoding="utf-8") == "my work"
     assert (folder / LABS[1].name).read_bytes() == LABS[1].read_bytes()
+
+
+def test_another_language_joins_the_first_in_one_folder():
+    copy_labs(Path("work"))
+    done = CliRunner().invoke(main, ["lab", "work", "--language=uk", "--solutions", "--copy-only"])
+    assert done.exit_code == 0, done.output
+    assert len(list(Path("work").glob("*.uk.ipynb"))) == 2 * len(LABS) + 2
+    notebook = nbformat.read("work/lab3-containers.uk.ipynb", as_version=4)
+    assert notebook.cells[0].source.startswith("# Лабораторна робота 3")
+    assert 'language="uk"' in notebook.cells[2].source
 
 
 def test_a_folder_that_cannot_be_made_is_named(tmp_path):
@@ -46,32 +57,6 @@ def test_a_port_in_use_is_named():
     assert done.returncode == 1
     assert f"Port {port} is in use" in done.stderr
     assert "Traceback" not in done.stderr
-
-
-def signed(notebook, student, variant, more=""):
-    (cell,) = (cell for cell in notebook.cells if cell.id == "parameters")
-    cell.source = f"student = {student!r}\nvariant = {variant}\n{more}"
-    return notebook
-
-
-def test_a_folder_of_submissions_becomes_a_table():
-    broken = signed(solved(LABS[1]), "Taras", 12)
-    next(cell for cell in broken.cells if cell.id == "exercise-3").source = "1 / 0"
-    Path("class/olena").mkdir(parents=True)
-    nbformat.write(signed(solved(LABS[1]), "Олена", 5), "class/olena/lab2-bits.ipynb")
-    nbformat.write(broken, "class/taras.ipynb")
-    Path("class/damaged.ipynb").write_text("{", encoding="utf-8")
-    shutil.copy(TEACHER / "grade.toml", "class")
-
-    done = CliRunner().invoke(main, ["batch", "class/grade.toml", "--out", "class/marks"])
-    assert done.exit_code == 3, done.output
-    with Path("class/marks/summary.csv").open(encoding="utf-8-sig", newline="") as file:
-        damaged, olena, taras = csv.DictReader(file)
-    columns = ("status", "student", "variant", "score", "exercise 3", "answered")
-    assert [olena[name] for name in columns] == ["done", "Олена", "5", "5", "passed", "3"]
-    assert [taras[name] for name in columns] == ["failed", "Taras", "12", "2", "blank", "0"]
-    assert "ZeroDivisionError" in taras["error"]
-    assert "cannot be read as a notebook" in damaged["error"]
 
 
 def test_a_report_holds_the_students_own_recording():
@@ -101,7 +86,7 @@ def test_a_canceled_export_leaves_the_last_report():
     ("saved", "warning"),
     [
         ({"score": 1, "error": ""}, "differ from those on this page"),
-        ({"score": 2, "error": "NameError: x"}, "the report ends there: NameError"),
+        ({"score": 2, "error": "NameError: x"}, "as the report shows: NameError"),
         ({"score": 2, "error": ""}, "no name on it"),
     ],
 )

@@ -25,21 +25,21 @@ def exercises(marks):
     return [mark for name, mark in marks.items() if name.startswith("exercise")]
 
 
-def test_there_are_eight_labs():
-    assert [path.name[:4] for path in LABS] == [f"lab{number}" for number in range(1, 9)]
+def test_there_are_nine_labs():
+    assert [path.name[:4] for path in LABS] == [f"lab{number}" for number in range(1, 10)]
 
 
 @each_lab
 def test_an_unsolved_lab_runs_to_its_end_and_scores_nothing(path):
     variant = 10 + LABS.index(path)
-    marks = run(read(path), variant=variant).marks
+    marks = run(read(path, "uk"), variant=variant).marks
     assert exercises(marks) == ["blank"] * 5
     assert (marks["score"], marks["answered"], marks["variant"]) == (0, 0, str(variant))
 
 
 @each_lab
 def test_the_solutions_run_alone(path):
-    marks = run(solutions(path), variant=6).marks
+    marks = run(solutions(path, "uk"), variant=6).marks
     assert (marks["score"], marks["answered"]) == (5, 3)
 
 
@@ -134,13 +134,23 @@ def of_features(lab, test, **_names):
 def of_the_hand(lab, follow, live, lanes, **_names):
     decisions = ["rest", "rest", "open", "rest", "fist", "fist", None, "fist"]
     assert follow(decisions, 3) == [None, *["rest"] * 4, *["fist"] * 3]
-    assert follow(lanes["decisions"], 15) == lanes["vote of 15"]
-    assert "rest" not in live.session.grips
+    assert follow(lanes["the decisions"], 15) == lanes["vote of 15"]
+    assert "rest" not in live.setup.grips
+
+
+def of_another_day(lab, model, adapted, accuracies, mended, find_turn, runs, **_names):
+    assert max(accuracies[1:]) < accuracies[0] - 0.1
+    turn = find_turn(model, lab.unlabeled)
+    assert turn == lab._turn == -adapted.placement_.turn % 8
+    assert mended > model.score(lab.today.windows, lab.today.labels) + 0.1
+    stale, fresh = runs.values()
+    assert fresh.held > stale.held
+    assert lab.stream.duration == 24
 
 
 CLAIMS = (
     *(of_the_signal, of_bits, of_containers, of_the_search),
-    *(of_depth, of_trees, of_features, of_the_hand),
+    *(of_depth, of_trees, of_features, of_the_hand, of_another_day),
 )
 
 
@@ -157,4 +167,4 @@ def test_notebooks_import_only_public_names(path):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("ieit"):
             # The manual names the live dashboard, which no package exports.
             public = getattr(importlib.import_module(node.module), "__all__", ["Live"])
-            assert {alias.name for alias in node.names} <= set(public)
+            assert {alias.name for alias in node.names} <= {*public, "drawings"}
