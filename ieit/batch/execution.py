@@ -1,7 +1,10 @@
 """Doing one run, on whatever machine. Both the task and its result are plain data."""
 
+import json
 import logging
+import math
 import platform
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -17,18 +20,20 @@ from nbclient.exceptions import DeadKernelError
 
 from ieit.batch.kernel import guarded_kernel
 from ieit.batch.pages import report_page
+from ieit.batch.results import NOTEBOOK, RECORD, REPORT, Result
 from ieit.batch.toolkit import METRICS_TYPE
 from ieit.i18n import _
 
-NOTEBOOK, REPORT, RECORD = "notebook.ipynb", "report.html", "run.json"
 _PACKAGES = ("ieit", "numpy", "scipy", "numba", "scikit-learn", "torch", "bokeh", "papermill")
+_SHARE_OF_ONE_CELL = 1 / 3
+_CELL_FILE = re.compile(r"\d+\.py, ")  # the kernel's name for a cell, in a SyntaxError
 # What papermill logs is in the result, and on the terminal would break up the progress bar.
 logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True)
-class Task:
-    """``files`` are laid out in the empty folder in which the notebook runs."""
+class NotebookJob:
+    """A notebook to run. Its ``files`` are written to the empty folder in which it runs."""
 
     title: str
     notebook: str
@@ -37,19 +42,7 @@ class Task:
     files: dict[str, bytes] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Result:
-    """``status`` is "done", "failed" or "timed out"."""
-
-    status: str
-    error: str = ""
-    seconds: float = 0.0
-    metrics: dict[str, Any] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=dict)
-    files: dict[str, bytes] = field(default_factory=dict)
-
-
-def execute(task: Task, wanted: Callable[[], bool] = lambda: True) -> Result:
+def execute(task: NotebookJob, wanted: Callable[[], bool] = lambda: True) -> Result:
     """Run the notebook until it ends, its time is up, or it is no longer ``wanted``."""
     start = time.monotonic()
 
@@ -57,12 +50,13 @@ def execute(task: Task, wanted: Callable[[], bool] = lambda: True) -> Result:
         return time.monotonic() - start < task.time_limit
 
     with tempfile.TemporaryDirectory(prefix="ieit-", ignore_cleanup_errors=True) as folder:
-        scratch, status, error = Path(folder), "done", ""
+        scratch, status, error, cut_short = Path(folder), "done", "", False
         try:
             _run_notebook(task, scratch, lambda: in_time() and wanted())
         except papermill.PapermillExecutionError as failure:
-            status, error = "failed", f"{failure.ename}: {failure.evalue}"
+            status, error = "failed", _first_error(scratch / NOTEBOOK, failure)
         except (DeadKernelError, RuntimeError):
+            cut_short = True
             status, error = "failed", _("The kernel died. It may have run out of memory.")
             if not in_time():
                 message = _("Stopped at the time limit of {seconds:g} s.")
@@ -73,10 +67,10 @@ def execute(task: Task, wanted: Callable[[], bool] = lambda: True) -> Result:
     notebook = nbformat.reads(executed.decode("utf-8"), as_version=4)
     notebook.metadata.pop("widgets", None)  # so that the report shows their text, not a blank
     files |= {NOTEBOOK: executed, REPORT: report_page(notebook, task.title, error)}
-    return Result(status, error, seconds, _metrics(notebook), dict(_versions()), files)
+    return Result(status, error, seconds, _metrics(notebook), dict(_versions()), files, cut_short)
 
 
-def _run_notebook(task: Task, scratch: Path, may_go_on: Callable[[], bool]) -> None:
+def _run_notebook(task: NotebookJob, scratch: Path, may_go_on: Callable[[], bool]) -> None:
     work = scratch / "work"
     work.mkdir()
     for name, content in task.files.items():
@@ -93,7 +87,27 @@ def _run_notebook(task: Task, scratch: Path, may_go_on: Callable[[], bool]) -> N
             kernel_manager_class=manager,
             # Not papermill's cwd, which would move every thread of this process.
             resources={"metadata": {"path": str(work)}},
+            **_going_on(task),
         )
+
+
+def _going_on(task: NotebookJob) -> dict[str, Any]:
+    """Exercises are marked each on its own, so a cell that fails or hangs stops only itself."""
+    cells = json.loads(task.notebook)["cells"]
+    if not any("exercise" in cell["metadata"].get("tags", ()) for cell in cells):
+        return {}
+    seconds = math.ceil(task.time_limit * _SHARE_OF_ONE_CELL)
+    return {"allow_errors": True, "execution_timeout": seconds, "interrupt_on_timeout": True}
+
+
+def _first_error(executed: Path, last: Any) -> str:
+    """Where a notebook goes on after errors, the later ones often follow from the first."""
+    cells = nbformat.reads(executed.read_text(encoding="utf-8"), as_version=4).cells
+    outputs = (output for cell in cells for output in cell.get("outputs", []))
+    first = next((output for output in outputs if output.output_type == "error"), last)
+    if first.ename == "KeyboardInterrupt":
+        return _("A cell ran for too long, and was stopped.")
+    return f"{first.ename}: {_CELL_FILE.sub('', first.evalue)}"
 
 
 def _written(work: Path, given: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:

@@ -18,7 +18,10 @@ SUMMARY, INDEX_PAGE, RUNS = WRITTEN = "summary.csv", "index.html", "runs"
 
 @dataclass
 class Inputs:
-    """Names are relative to ``folder``. With ``download``, an absent example is fetched."""
+    """Finds and hashes a plan's inputs.
+
+    Names are relative to ``folder``. With ``download``, a missing example is fetched.
+    """
 
     folder: Path
     download: bool
@@ -31,7 +34,7 @@ class Inputs:
         return isinstance(name, str) and os.path.isfile(self.path(name))  # noqa: PTH113 (likewise)
 
     def find(self, pattern: object, known: Iterable[str] = ()) -> list[str]:
-        """A name if it is one of ``known`` or exists, or else all that it matches as a glob."""
+        """Resolve a name: itself if it is ``known`` or exists, else its matches as a glob."""
         known = list(known)
         if not isinstance(pattern, str) or not pattern:
             raise PlanError(_("{value!r} is not the name of a file.").format(value=pattern))
@@ -76,7 +79,7 @@ class Inputs:
         return hashlib.sha256(os.fsencode(listing)).hexdigest()
 
     def _matches(self, pattern: str) -> list[str]:
-        """Less hidden files, and the results of batches."""
+        """The matches of a glob, without hidden files and the results of batches."""
         pattern = os.path.expanduser(pattern)  # noqa: PTH111
         found = map(Path, glob.glob(pattern, root_dir=self.folder, recursive=True))  # noqa: PTH207
         return sorted(

@@ -14,17 +14,18 @@ from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
+from ieit._caps import ONE_THREAD
+
 _GUARD = Path(__file__).with_name("guard.py")
 _SECONDS_BETWEEN_LOOKS = 0.1
 _LONGEST_SOCKET_FOLDER = 80
-# The runs already take a core each.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class _WakefulChannel(AsyncZMQSocketChannel):
-    """nbclient answers an Output widget while it awaits a cell's reply on the same socket.
+    """A channel that does not miss a reply which arrives while it is sending.
 
-    Sending swallows the signal of a reply that has just come, and the run would hang.
+    nbclient answers an Output widget while it awaits a cell's reply on the same socket. Sending
+    swallows the signal of a reply that has just come, and the run would hang.
     """
 
     def send(self, msg: dict[str, Any]) -> None:
@@ -58,7 +59,7 @@ def guarded_kernel(scratch: Path, may_go_on: Callable[[], bool]) -> Iterator[typ
                 self.transport, self.ip = "ipc", str(scratch / "socket")
             await super().start_kernel(
                 **options,
-                env=_ONE_THREAD | os.environ | {"IEIT_BATCH": "1"},
+                env=ONE_THREAD | os.environ | {"IEIT_BATCH": "1"},
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
             )

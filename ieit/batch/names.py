@@ -8,6 +8,7 @@ from typing import Any
 
 import ieit
 from ieit._checks import missing_extra
+from ieit._compat import current
 from ieit.batch.toolkit import CUTTING
 from ieit.errors import IEITError
 from ieit.evaluation import METHODS, SPLITS
@@ -50,7 +51,7 @@ def listed(value: Any) -> list[Any]:
 def check_ieit_names(values: Mapping[str, Any]) -> None:
     """Check the parameters whose values are names in ieit, as in the shipped notebooks."""
     for key, known in _KNOWN.items():
-        check_names(key, [values[key]] if key in values else [], known)
+        check_names(key, [current(values[key])] if key in values else [], known)
     check_names("methods", listed(values.get("methods", [])), METHODS)
     for name in [*listed(values.get("method", [])), *listed(values.get("methods", []))]:
         if not METHODS[name].available:

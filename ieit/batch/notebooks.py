@@ -19,9 +19,10 @@ INDEX = notebooks_folder() / "batch" / "index.ipynb"
 
 @dataclass(frozen=True)
 class Notebook:
-    """``text`` is the notebook less its outputs. ``defaults`` is None without a parameters cell.
+    """A notebook's ``text`` without its outputs, and the ``defaults`` of its parameters.
 
-    A default that is not a plain value is given by its code.
+    ``defaults`` is None without a parameters cell. A default that is not a plain value is given by
+    its code.
     """
 
     text: str
@@ -30,19 +31,27 @@ class Notebook:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        try:
-            cells = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4).cells
-            bare = [_bare(cell, place) for place, cell in enumerate(cells)]
-        except Exception as error:  # nbformat raises many kinds for a damaged file
-            message = _("{name} cannot be read as a notebook: {reason}")
-            raise PlanError(message.format(name=path.name, reason=error)) from error
-        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-        whole = {"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": kernel}}
-        text = json.dumps(whole | {"cells": bare})
-        for cell in bare:
+        return cls.of(bare_notebook(path), path.name)
+
+    @classmethod
+    def of(cls, content: dict[str, Any], name: str) -> Self:
+        text = json.dumps(content)
+        for cell in content["cells"]:
             if "parameters" in (tags := cell["metadata"]["tags"]):
-                return cls(text, dict(_defaults(cell["source"], path)), "ieit-names" in tags)
+                return cls(text, dict(_defaults(cell["source"], name)), "ieit-names" in tags)
         return cls(text, None, False)
+
+
+def bare_notebook(path: Path) -> dict[str, Any]:
+    """A notebook's JSON, with no outputs."""
+    try:
+        cells = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4).cells
+        bare = [_bare(cell, place) for place, cell in enumerate(cells)]
+    except Exception as error:  # nbformat raises many kinds for a damaged file
+        message = _("{name} cannot be read as a notebook: {reason}")
+        raise PlanError(message.format(name=path.name, reason=error)) from error
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return {"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": kernel}, "cells": bare}
 
 
 def shipped() -> dict[str, Path]:
@@ -50,20 +59,20 @@ def shipped() -> dict[str, Path]:
 
 
 def _bare(cell: Any, place: int) -> dict[str, Any]:
-    """A cell less what changes each time that it is run or saved."""
+    """A cell without the parts that change each time it is run or saved."""
     bare = {key: cell[key] for key in ("cell_type", "source", "attachments") if key in cell}
     bare |= {"id": f"cell-{place}", "metadata": {"tags": cell.metadata.get("tags", [])}}
     return bare | ({"outputs": [], "execution_count": None} if cell.cell_type == "code" else {})
 
 
-def _defaults(source: str, path: Path) -> Iterator[tuple[str, Any]]:
+def _defaults(source: str, notebook: str) -> Iterator[tuple[str, Any]]:
     # papermill's own inspection overlooks a line with two equals signs.
     code = "\n".join("" if line.startswith(("%", "!")) else line for line in source.splitlines())
     try:
         statements = ast.parse(code).body
     except SyntaxError as error:
         message = _("The parameters cell of {name} is not valid Python: {reason}.")
-        raise PlanError(message.format(name=path.name, reason=error)) from error
+        raise PlanError(message.format(name=notebook, reason=error)) from error
     for statement in statements:
         match statement:
             case (

@@ -1,27 +1,30 @@
 """Reports and the index, as HTML files that need no network."""
 
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 import jinja2
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
+from ieit.batch.results import Summary
+from ieit.drawings.theme import style_sheet
 from ieit.evaluation.sheets import Cell
 from ieit.i18n import _, language
 
-if TYPE_CHECKING:
-    from ieit.batch.results import Summary
 
-
-def report_page(notebook: Any, title: str, error: str) -> bytes:
-    """An executed notebook, with its code hidden until asked for."""
+def report_page(
+    notebook: Any, title: str, error: str, template: str | Path = "report.html", **values: Any
+) -> bytes:
+    """An executed notebook, with all its code but the exercises hidden until asked for."""
     style = HtmlFormatter(style="github-dark").get_style_defs(".highlight")
-    return _page("report.html", title=title, error=error, body=_body(notebook), code_style=style)
+    body = _body(notebook)
+    return render(template, title=title, error=error, body=body, code_style=style, **values)
 
 
-def index_page(title: str, summary: "Summary", charts: Any = None, error: str = "") -> bytes:
-    """``charts`` is an executed notebook, of which only the outputs are shown."""
+def index_page(title: str, summary: Summary, charts: Any = None, error: str = "") -> bytes:
+    """The batch's front page, with the outputs of the executed notebook ``charts``."""
     words = {
         "done": _("done"),
         "failed": _("failed"),
@@ -29,7 +32,7 @@ def index_page(title: str, summary: "Summary", charts: Any = None, error: str = 
         "not run": _("not run"),
     }
     body = _body(charts, exclude_input=True, exclude_markdown=True) if charts else ""
-    return _page("index.html", title=title, error=error, body=body, words=words, **vars(summary))
+    return render("index.html", title=title, error=error, body=body, words=words, **vars(summary))
 
 
 def _body(notebook: Any, **options: Any) -> str:
@@ -44,14 +47,19 @@ def _body(notebook: Any, **options: Any) -> str:
     return exporter.from_notebook_node(notebook)[0]
 
 
-def _page(template: str, **values: Any) -> bytes:
-    text = _templates().get_template(template).render(_=_, language=language(), **values)
-    return text.encode("utf-8", errors="replace")
+def render(template: str | Path, **values: Any) -> bytes:
+    """Fill one of this folder's templates, given its name, or a file that extends one."""
+    if isinstance(template, Path):
+        page = _templates().from_string(template.read_text(encoding="utf-8"))
+    else:
+        page = _templates().get_template(template)
+    return page.render(_=_, language=language(), **values).encode("utf-8", errors="replace")
 
 
 @cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(loader=jinja2.PackageLoader("ieit.batch"), autoescape=True)
+    templates.globals["theme"] = style_sheet()
     templates.filters["cell"] = _cell
     return templates
 

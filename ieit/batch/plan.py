@@ -51,7 +51,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Plan:
-    """``axes`` are the settings that differ among the runs."""
+    """The runs of a batch. ``axes`` are the settings that differ among them."""
 
     title: str
     time_limit: float
@@ -65,13 +65,11 @@ def read_plan(path: AnyPath, *, download: bool = True) -> Plan:
         document = tomllib.loads(source.read_text(encoding="utf-8-sig"))
         return _plan(document, source.stem, Inputs(source.parent, download))
     except OSError as error:
-        raise PlanError(
-            _("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror)
-        ) from error
+        message = _("Cannot read {path}: {reason}.")
+        raise PlanError(message.format(path=path, reason=error.strerror)) from error
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
-        raise PlanError(
-            _("{path} is not TOML in UTF-8: {reason}.").format(path=path, reason=error)
-        ) from error
+        message = _("{path} is not TOML in UTF-8: {reason}.")
+        raise PlanError(message.format(path=path, reason=error)) from error
 
 
 def wording(value: Any) -> str:
@@ -100,11 +98,11 @@ def _plan(document: dict[str, Any], name: str, inputs: Inputs) -> Plan:
     runs = []
     for values in itertools.product(*grid.values()):
         settings = dict(zip(grid, values, strict=True))
-        run_name = _name({key: settings[key] for key in axes or ["notebook"]})
+        named = run_name({key: settings[key] for key in axes or ["notebook"]})
         if isinstance(notebook := notebooks[settings["notebook"]], Notebook):
-            runs.append(_run(run_name, settings, notebook, sent, inputs))
+            runs.append(_run(named, settings, notebook, sent, inputs))
         else:
-            runs.append(Run(run_name, settings, problem=str(notebook)))
+            runs.append(Run(named, settings, problem=str(notebook)))
     return Plan(str(document.get("title", name)), time_limit, axes, tuple(runs))
 
 
@@ -148,13 +146,13 @@ def _flat(name: str, table: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _data(value: Any, is_axis: bool, inputs: Inputs) -> list[Any]:
-    """On an axis a glob gives a run to each match. Otherwise the matches are used together."""
+    """Expand globs of data: a run for each match on an axis, else one run for all matches."""
     found = [name for pattern in listed(value) for name in inputs.find(pattern, EXAMPLES)]
     return found if isinstance(value, str) and (is_axis or len(found) == 1) else [found]
 
 
 def _notebooks(grid: Mapping[str, list[Any]], inputs: Inputs) -> dict[str, Notebook | IEITError]:
-    """One bad notebook in a folder must not hold up the others; if all are bad, the plan is."""
+    """Read the plan's notebooks. One that is bad fails alone, unless all of them are bad."""
     wanted = dict.fromkeys(key.partition(".")[0] for key in grid if key != "notebook")
     notebooks: dict[str, Any] = {}
     for name in grid["notebook"]:
@@ -215,7 +213,7 @@ def _run(
 
 
 def _nested(settings: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """A dotted key sets one entry of a table, and leaves the notebook's other entries."""
+    """Expand dotted keys: each sets one entry of a table, and keeps the notebook's others."""
     values: dict[str, Any] = {}
     for key, value in settings.items():
         *tables, last = key.split(".")
@@ -230,8 +228,8 @@ def _nested(settings: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[st
     return values
 
 
-def _name(point: Mapping[str, Any]) -> str:
-    """Readable, safe on every file system, and the same whatever else the grid holds."""
+def run_name(point: Mapping[str, Any]) -> str:
+    """A run's name: readable, safe on any file system, and independent of the other runs."""
     words = "-".join(wording(value).removesuffix(".ipynb") for value in point.values())
     slug = re.sub(r"[^\w.-]+", "_", words)[-_LONGEST_NAME:].lstrip("._")
     return f"{slug}-{_hash(point)[:8]}"

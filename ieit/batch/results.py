@@ -4,25 +4,41 @@ import json
 import shutil
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ieit._files import atomic_write
-from ieit.batch.execution import RECORD, REPORT, Result
 from ieit.batch.inputs import MARK, RUNS, WRITTEN
 from ieit.batch.plan import Plan, Run, wording
 from ieit.errors import FileError
 from ieit.evaluation.sheets import Cell
 from ieit.i18n import _
 
+NOTEBOOK, REPORT, RECORD = "notebook.ipynb", "report.html", "run.json"
 _FORMAT, _VERSION = "ieit run", 1
 _OWN_COLUMNS = ("run", "status", "seconds", "error", "report")
 
 
 @dataclass(frozen=True)
+class Result:
+    """How a run ended, and what it made. ``status`` is "done", "failed" or "timed out".
+
+    It is ``cut_short`` if its kernel died or was ended.
+    """
+
+    status: str
+    error: str = ""
+    seconds: float = 0.0
+    metrics: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+    cut_short: bool = False
+
+
+@dataclass(frozen=True)
 class Summary:
-    """A row for each run, the settings that all share, and the names of two kinds of column."""
+    """A row for each run, the settings that all share, and the names of the axes and metrics."""
 
     rows: list[dict[str, Cell]]
     shared: dict[str, str]
@@ -35,7 +51,7 @@ class Results:
     folder: Path
 
     def claim(self) -> None:
-        """Make the folder ours, unless that could replace someone's files."""
+        """Take the folder for results, unless that could overwrite someone's files."""
         taken = [name for name in WRITTEN if (self.folder / name).exists()]
         if taken and not (self.folder / MARK).exists():
             message = _("{folder} holds {name}, which no batch wrote. Choose another folder.")

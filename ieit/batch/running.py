@@ -9,12 +9,12 @@ import nbformat
 
 from ieit._checks import check_count
 from ieit._types import AnyPath
-from ieit.batch.execution import NOTEBOOK, Result, Task, execute
+from ieit.batch.execution import NotebookJob, execute
 from ieit.batch.inputs import INDEX_PAGE, SUMMARY
 from ieit.batch.notebooks import INDEX, Notebook
 from ieit.batch.pages import index_page
 from ieit.batch.plan import Plan, Run, read_plan, wording
-from ieit.batch.results import Results, Summary
+from ieit.batch.results import NOTEBOOK, Result, Results, Summary
 from ieit.batch.workers import Submit, dask_workers, local_workers
 from ieit.errors import ParameterError
 from ieit.evaluation.sheets import Cell, csv_bytes
@@ -26,16 +26,25 @@ _SECONDS_FOR_CHARTS = 300
 def run_batch(
     plan: AnyPath, out: AnyPath, *, jobs: int | None = None, scheduler: str | None = None
 ) -> list[dict[str, Cell]]:
-    """Do what ``ieit batch`` does, silently, and return the rows of ``summary.csv``.
+    """Run a plan as ``ieit batch`` does, without printing.
 
     A run that fails raises nothing: its row has the ``status`` and the ``error``.
 
     Parameters
     ----------
+    plan : path
+        The plan's file.
+    out : path
+        The folder for the results. Runs that are already done there are not repeated.
     jobs : int, optional
         How many runs at once on this machine; by default one for each core.
     scheduler : str, optional
         The address of a Dask scheduler, whose workers then do the runs.
+
+    Returns
+    -------
+    list of dict
+        The rows of ``summary.csv``, one for each run.
     """
     return complete(read_plan(plan), Results(Path(out)), jobs, scheduler).rows
 
@@ -52,11 +61,7 @@ def complete(
         raise ParameterError(_("With a scheduler, its workers decide the number of jobs."))
     results.claim()
     try:
-        if missing := [run for run in plan.runs if not results.is_done(run)]:
-            with dask_workers(scheduler) if scheduler else local_workers(jobs) as submit:
-                for run, result in _as_they_end(_submit(plan, missing, submit)):
-                    results.keep(run, result)
-                    finished(run, result)
+        run_missing(plan, results, jobs, scheduler, finished)
     finally:
         summary = results.summary(plan)
         results.write(INDEX_PAGE, index_page(plan.title, summary))
@@ -64,6 +69,21 @@ def complete(
     if summary.metrics and any(row["status"] == "done" for row in summary.rows):
         _add_charts(plan.title, summary, results)
     return summary
+
+
+def run_missing(
+    plan: Plan,
+    results: Results,
+    jobs: int | None,
+    scheduler: str | None,
+    finished: Callable[[Run, Result], object],
+) -> None:
+    """Do the runs that are not done, and keep the result of each as it ends."""
+    if missing := [run for run in plan.runs if not results.is_done(run)]:
+        with dask_workers(scheduler) if scheduler else local_workers(jobs) as submit:
+            for run, result in _as_they_end(_submit(plan, missing, submit)):
+                results.keep(run, result)
+                finished(run, result)
 
 
 def _submit(plan: Plan, runs: Sequence[Run], submit: Submit) -> dict[Future[Result], Run]:
@@ -75,7 +95,9 @@ def _submit(plan: Plan, runs: Sequence[Run], submit: Submit) -> dict[Future[Resu
         else:
             point = ", ".join(f"{key} = {wording(run.settings[key])}" for key in plan.axes)
             files = {name: content(path) for name, path in run.files.items()}
-            task = Task(point or plan.title, run.notebook, run.parameters, plan.time_limit, files)
+            task = NotebookJob(
+                point or plan.title, run.notebook, run.parameters, plan.time_limit, files
+            )
             future = submit(task)
         futures[future] = run
     return futures
@@ -98,9 +120,9 @@ def _result(future: Future[Result]) -> Result:
 
 
 def _add_charts(title: str, summary: Summary, results: Results) -> None:
-    """A notebook draws them, since only notebooks may use the figures."""
+    """Add charts to the index. A notebook draws them, since ``ieit`` cannot import widgets."""
     done = [row for row in summary.rows if row["status"] == "done"]
     parameters = {"rows": done, "axes": summary.axes, "metrics": summary.metrics}
-    drawn = execute(Task(title, Notebook.read(INDEX).text, parameters, _SECONDS_FOR_CHARTS))
+    drawn = execute(NotebookJob(title, Notebook.read(INDEX).text, parameters, _SECONDS_FOR_CHARTS))
     notebook = nbformat.reads(drawn.files[NOTEBOOK].decode("utf-8"), as_version=4)
     results.write(INDEX_PAGE, index_page(title, summary, notebook, drawn.error))

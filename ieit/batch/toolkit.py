@@ -25,9 +25,16 @@ CUTTING = ("window", "step", "skip")
 
 
 def log_metrics(metrics: Mapping[str, Any] | None = None, /, **named: Any) -> None:
-    """Report results, each a number, a truth value or a text. They become columns of the summary.
+    """Report a notebook's results, which become columns of the batch's summary.
 
     They are stored as the cell's output. A later value replaces an earlier one of the same name.
+
+    Parameters
+    ----------
+    metrics : mapping, optional
+        From a name to one number, truth value or text. NaN and infinity are stored as None.
+    **named
+        More results, as keywords.
     """
     from IPython.display import publish_display_data
 
@@ -46,11 +53,8 @@ def _plain(name: str, value: Any) -> Cell:
     if isinstance(value, np.generic | np.ndarray) and value.size == 1:
         value = value.item()
     if not isinstance(value, str | int | float | None):
-        raise ParameterError(
-            _("The metric {name!r} must be one number, truth value or text; got {kind}.").format(
-                name=name, kind=type(value).__name__
-            )
-        )
+        message = _("The metric {name!r} must be one number, truth value or text; got {kind}.")
+        raise ParameterError(message.format(name=name, kind=type(value).__name__))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -60,7 +64,7 @@ def load_data(
     seed: int | None = None,
     **reading: Any,
 ) -> Dataset:
-    """The data set that a plan's ``data`` names.
+    """Load the data set that a plan's ``data`` names.
 
     Parameters
     ----------
@@ -73,6 +77,11 @@ def load_data(
         Number the trials in a random order, so that a split by trial holds out others.
     **reading
         For files: the arguments of :func:`ieit.read`, and ``window``, ``step`` and ``skip``.
+
+    Returns
+    -------
+    Dataset
+        The labeled windows.
 
     Examples
     --------
@@ -109,7 +118,20 @@ def _person(path: str, paths: Iterable[str]) -> Any:
 
 
 def save_model(model: Any, name: str = "model") -> Path:
-    """Write an IEI model as ``name.json``; any other, having no such format, as ``name.pickle``."""
+    """Write a model to the current folder, which in a batch is the run's.
+
+    Parameters
+    ----------
+    model : estimator
+        Fitted.
+    name : str
+        The file's name, without a suffix.
+
+    Returns
+    -------
+    Path
+        ``name.json`` for an IEI model; ``name.pickle`` for any other.
+    """
     if isinstance(model, ieit.GestureRecognizer | ieit.IEIClassifier | ieit.IEITreeClassifier):
         ieit.save(model, path := Path(f"{name}.json"))
     else:

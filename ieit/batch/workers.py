@@ -7,17 +7,18 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 from ieit._checks import require
-from ieit.batch.execution import Result, Task, execute
+from ieit.batch.execution import NotebookJob, execute
+from ieit.batch.results import Result
 from ieit.errors import IEITError
 from ieit.i18n import _
 
-Submit: TypeAlias = Callable[[Task], Future[Result]]
+Submit: TypeAlias = Callable[[NotebookJob], Future[Result]]
 _SECONDS_TO_CONNECT = 10
 
 
 @contextmanager
 def local_workers(jobs: int | None) -> Iterator[Submit]:
-    """Leaving the block stops whatever has not finished."""
+    """Run jobs on this machine. Leaving the block stops whatever has not finished."""
     from joblib import cpu_count  # it heeds the limits of a container or a SLURM job
 
     stopped, threads = threading.Event(), ThreadPoolExecutor(jobs or cpu_count())
@@ -30,7 +31,10 @@ def local_workers(jobs: int | None) -> Iterator[Submit]:
 
 @contextmanager
 def dask_workers(scheduler: str) -> Iterator[Submit]:
-    """Dask gives the task of a lost worker to another, and cancels those of a lost client."""
+    """Run jobs on a Dask cluster.
+
+    Dask gives the job of a lost worker to another, and cancels those of a lost client.
+    """
     distributed = require("distributed", "cluster")
     try:
         client = distributed.Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
@@ -42,7 +46,7 @@ def dask_workers(scheduler: str) -> Iterator[Submit]:
         yield lambda task: executor.submit(_execute_on_worker, task)
 
 
-def _execute_on_worker(task: Task) -> Result:
+def _execute_on_worker(task: NotebookJob) -> Result:
     from distributed import get_worker
 
     worker = get_worker()

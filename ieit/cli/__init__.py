@@ -1,8 +1,11 @@
 """The ``ieit`` command. Each subcommand is the function of that name in the module of that name."""
 
 import importlib
+import io
 import pkgutil
 import sys
+from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import click
@@ -13,11 +16,21 @@ from ieit.errors import IEITError
 class Commands(click.Group):
     """A group that reports a user's error in words, with no traceback."""
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe may lack some letters
+            sys.stdout.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except IEITError as error:
             raise click.ClickException(str(error)) from error
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Several of click's decorators as one."""
+    return lambda command: reduce(lambda inner, add: add(inner), reversed(options), command)
 
 
 class _LazyCommands(Commands):

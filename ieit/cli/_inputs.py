@@ -1,15 +1,16 @@
 """What ``train`` and ``exam`` take: files as ``ieit.read`` takes them, or an example's name."""
 
-import io
-import sys
+import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ieit._warnings import warn
+from ieit.cli import together
 from ieit.errors import FileError, IEITWarning
 from ieit.i18n import _
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 _COLUMN = "a name, a position from 0, or none."
-_OPTIONS = (
+input_options = together(
     click.argument("inputs", nargs=-1, required=True),
     click.option("--gestures", help="Use only these, separated by commas."),
     click.option("--step", type=float, help="Seconds between windows; by default no overlap."),
@@ -30,19 +31,14 @@ _OPTIONS = (
     click.option("--trials", help=f"The column of trials: {_COLUMN}"),
     click.option("--time", help=f"The column of time: {_COLUMN}"),
     click.option("--rows", type=click.Choice(["samples", "realizations", "channels"])),
-    click.option("--part", help="The sheet or the variable to read."),
-    click.option("--naming", help="What names each file's gesture: file, folder or a pattern."),
+    click.option("--part", help="The sheet, variable or stream to read."),
+    click.option("--axes", help="Of a 3-D array, in its order, such as trials,channels,samples."),
+    click.option("--naming", help="What paths say, such as {person}/{session}/{gesture}_{trial}."),
     click.option("--encoding"),
     click.option("--delimiter", type=click.Choice(list(_DELIMITERS))),
     click.option("--decimal", type=click.Choice([".", ","])),
     click.option("--bad-cells", type=click.Choice(["refuse", "gap"])),
 )
-
-
-def input_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def listed(text: str) -> list[str]:
@@ -51,29 +47,35 @@ def listed(text: str) -> list[str]:
 
 def open_inputs(
     inputs: Sequence[str], options: Mapping[str, Any], cutting: Mapping[str, Any]
-) -> "Recording | Dataset":
-    """A file wins over an example of the same name. Examples come cut into windows."""
+) -> tuple["Recording | Dataset", str]:
+    """Open files or an example, and say how they were read.
+
+    An example comes cut into windows. A file of the same name wins.
+    """
     import ieit
-    from ieit.data import AmbiguousFileError
+    from ieit.data import AmbiguousFileError, preview
     from ieit.examples import EXAMPLES
 
     if len(inputs) == 1 and inputs[0] in EXAMPLES and not Path(inputs[0]).exists():
         if given := [name for name, value in {**options, **cutting}.items() if value]:
             message = _("{option} is for files; an example is read and cut already.")
             raise click.UsageError(message.format(option=_flag(given[0])))
-        return ieit.example(inputs[0])
+        return ieit.example(inputs[0]), ""
     try:
-        return ieit.read(inputs, **_arguments(options))
+        seen = preview(inputs, **_arguments(options))
+        if seen.missing_rate:
+            raise seen.missing_rate
     except AmbiguousFileError as error:
         raise FileError(f"{error.doubt} {_advice(error.argument, error.choices)}") from error
+    for note in seen.notes:
+        warn(_with_flags(note))
+    return seen.recording, seen.summary
 
 
 @contextmanager
 def plain_warnings() -> Iterator[list[str]]:
     """Print each warning once, as a line of its own, and keep them in a list."""
     seen: list[str] = []
-    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows, a pipe may lack a gesture's letters
-        sys.stdout.reconfigure(errors="backslashreplace")
 
     def show(message: Warning | str, *_place: Any, **_details: Any) -> None:
         if str(message) not in seen:
@@ -95,6 +97,10 @@ def _arguments(options: Mapping[str, Any]) -> dict[str, Any]:
         given["channels"] = [_column(name) for name in listed(given["channels"])]
     if "delimiter" in given:
         given["delimiter"] = _DELIMITERS[given["delimiter"]]
+    for name in FEATURE_ROWS if given["features"] else ():
+        if given.get(name, FEATURE_ROWS[name]) != FEATURE_ROWS[name]:
+            message = _("{option} does not apply to rows of features. Leave it out.")
+            raise click.UsageError(message.format(option=_flag(name)))
     return given | FEATURE_ROWS if given.pop("features") else given
 
 
@@ -106,11 +112,25 @@ def _flag(argument: str) -> str:
     return f"--{argument.replace('_', '-')}"
 
 
+def _with_flags(note: str) -> str:
+    """A warning's advice, which is written for Python, as it is typed in a shell.
+
+    >>> _with_flags("labels=False or naming='{gesture}' does")
+    '--labels none or --naming "{gesture}" does'
+    """
+    return re.sub(
+        r"\b(labels|naming|axes|rows)=(?:False|'(.*?)')",
+        lambda match: f"--{match[1]} " + (f'"{match[2]}"' if match[2] else "none"),
+        note,
+    )
+
+
 def _advice(argument: str, choices: Sequence[Any]) -> str:
     words: dict[Any, str] = {mark: word for word, mark in _DELIMITERS.items()}
 
     def typed(value: Any) -> str:
         text = "none" if value is False else str(value)
+        text = ",".join(value) if isinstance(value, list) else text
         text = words.get(text, text) if argument == "delimiter" else text
         return text if text.isalnum() else f'"{text}"'
 

@@ -30,7 +30,7 @@ def result_options(command: Callable[..., None]) -> Callable[..., None]:
 def check_targets(
     sources: Sequence[str | Path], results: Path | None, overwrite: bool, out: Path | None = None
 ) -> None:
-    """Before the work, so that none of it is lost."""
+    """Check the output paths before the work starts, so that no result is lost."""
     if results:
         check_option(_("The suffix of --results"), results.suffix.lower(), _FORMATS)
     used = [Path(source).resolve() for source in sources]
@@ -47,8 +47,10 @@ def check_targets(
         raise FileError(message.format(path=path))
 
 
-def show_data(data: "Dataset") -> dict[str, Any]:
+def show_data(data: "Dataset", how_read: str) -> dict[str, Any]:
     """Say what the data is, and return that for the summary."""
+    if how_read:
+        click.echo(how_read)
     count, channels, samples = data.windows.shape
     text = _("{count} windows of {channels} x {samples} at {rate:g} Hz").format(
         count=count, channels=channels, samples=samples, rate=data.rate
@@ -79,11 +81,17 @@ def show_exam(exam: "Exam") -> dict[str, Table]:
 
 
 def exam_figures(exam: "Exam") -> dict[str, float]:
-    return {name: getattr(exam, name) for name in ("accuracy", "accepted", "accepted_and_right")}
+    names = ("accuracy", "balanced_accuracy", "chance", "accepted", "accepted_and_right")
+    return {name: getattr(exam, name) for name in names}
+
+
+def show_accuracy(line: str, exam: "Exam") -> None:
+    """Print the line that gives the accuracy, and under it what to compare that with."""
+    click.echo(f"{line}\n({exam.yardsticks})")
 
 
 def show_table(head: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Fractions are shown as percentages."""
+    """Print a table, with fractions as percentages."""
     cells = [list(head), *([_cell(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for name, *others in cells:
@@ -104,7 +112,7 @@ def _json(summary: Mapping[str, Any], tables: Mapping[str, Table]) -> bytes:
 
 
 def _csv(summary: Mapping[str, Any], tables: Mapping[str, Table]) -> bytes:
-    """CSV has room for one table: the first, with the summary on each of its rows."""
+    """The first table as CSV, with the summary repeated on each row."""
     overall = {f"overall {name}": value for name, value in summary.items()}
     return csv_bytes([{**row, **overall} for row in next(iter(tables.values()))])
 

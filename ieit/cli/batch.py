@@ -7,8 +7,8 @@ import click
 from ieit.i18n import _
 
 if TYPE_CHECKING:
-    from ieit.batch.execution import Result
     from ieit.batch.plan import Plan, Run
+    from ieit.batch.results import Result
 
 _SOME_RUNS_FAILED, _INTERRUPTED = 3, 130
 

@@ -7,7 +7,8 @@ import click
 import numpy as np
 
 import ieit
-from ieit.cli import _inputs, _results
+from ieit._warnings import warn
+from ieit.cli import _inputs, _over_time, _results
 from ieit.evaluation.sheets import Table
 from ieit.evaluation.trained import check_rate, examine, is_taught, rows_for
 from ieit.i18n import _
@@ -18,6 +19,10 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("model_file", metavar="MODEL", type=_results.FILE)
+@click.option("--adapt", is_flag=True, help="Also adapt, with no labels, after each round.")
+@click.option("--ring", is_flag=True, help="With --adapt: the band may be turned or mirrored.")
+@click.option("--out", type=_results.FILE, help="With --adapt: save the adapted model here.")
+@click.option("--control", is_flag=True, help="Also score what a hand would have done.")
 @_results.result_options
 @_inputs.input_options
 def exam(
@@ -26,30 +31,57 @@ def exam(
     results: Path | None,
     overwrite: bool,
     gestures: str | None,
+    adapt: bool,
+    ring: bool,
+    out: Path | None,
+    control: bool,
     **options: Any,
 ) -> None:
-    """Examine a MODEL on INPUTS that it has not seen: files, a folder, a zip or an example.
+    """Examine a MODEL on INPUTS that it has not seen: files, folders, zips or an example.
 
     A recording without labels gets an answer for each window.
     """
-    _results.check_targets([model_file, *inputs], results, overwrite)
+    _results.check_targets([model_file, *inputs], results, overwrite, out)
+    if (ring or out) and not adapt:
+        raise click.UsageError(_("--ring and --out need --adapt."))
     cutting = {name: options.pop(name) for name in ("step", "skip")}
     with _inputs.plain_warnings() as warned:
         model = ieit.load(model_file)
-        source = _inputs.open_inputs(inputs, options, cutting)
+        source, how_read = _inputs.open_inputs(inputs, options, cutting)
+        if isinstance(model, ieit.GestureRecognizer):
+            source = _matched(model, source)
+        elif adapt or control:
+            raise click.UsageError(_("--adapt and --control need the model of a recognizer."))
         if isinstance(source, ieit.Recording):
             data = _windows(model, source, cutting["step"], cutting["skip"] or 0)
         else:
             check_rate(model, source.rate)
             data = source
         data = data.select(_inputs.listed(gestures)) if gestures else data
-        summary = {"model": model_file.name} | _results.show_data(data)
+        summary = {"model": model_file.name} | _results.show_data(data, how_read)
         if source.classes:
             figures, tables = _marked(model, data)
         else:
             figures, tables = {}, _answered(model, data)
+        if control:
+            figures |= _over_time.controlled(model, source)
+        if adapt:
+            model.layout = "ring" if ring else model.layout
+            tables["rounds"] = _over_time.adapted(model, data, bool(source.classes))
+    if out:
+        ieit.save(model, out)
+        click.echo(_("Wrote {path}").format(path=out))
     if results:
         _results.write_results(results, summary | figures, tables, warned)
+
+
+def _matched(model: Any, source: "Recording | Dataset") -> Any:
+    from ieit.evaluation.matching import matched
+
+    source, match = matched(model, source)
+    for note in match.notes:
+        click.echo(note)
+    return source
 
 
 def _windows(model: Any, recording: "Recording", step: float | None, skip: float) -> "Dataset":
@@ -57,22 +89,25 @@ def _windows(model: Any, recording: "Recording", step: float | None, skip: float
 
     check_rate(model, recording.rate)
     whole = is_timeless(recording) or not isinstance(model, ieit.GestureRecognizer)
-    window = None if whole else model.window_size_ / recording.rate
+    window = getattr(recording, "window", None) if whole else model.window_size_ / recording.rate
     labeled = recording if recording.classes else replace(recording, labels=np.array("?"))
     return ieit.Dataset.from_recordings(labeled, window=window, step=step, skip=skip)
 
 
 def _marked(model: Any, data: "Dataset") -> tuple[dict[str, Any], dict[str, Table]]:
-    """Gestures that the model was not taught are counted apart: their right answer is unknown."""
+    """Score the answers. Untaught gestures are counted apart: their right answer is unknown."""
     marks, taught = examine(model, data), is_taught(model, data)
     criterion = float(model.rules_.criterion)
     tables, figures = _results.show_exam(marks), _results.exam_figures(marks)
     line = _("Accuracy {accuracy:.1%} on {count} windows; criterion in training {criterion:.3f}")
-    click.echo(line.format(accuracy=marks.accuracy, count=taught.sum(), criterion=criterion))
+    line = line.format(accuracy=marks.accuracy, count=taught.sum(), criterion=criterion)
+    _results.show_accuracy(line, marks)
+    if data.giveaway:
+        warn(data.giveaway)
     if not taught.all():
         answers = model.decide(rows_for(model, data[~taught]))
         refused = float(np.mean([answer is None for answer in answers]))
-        names = ", ".join(np.unique(data.labels[~taught]))
+        names = ", ".join(map(str, np.unique(data.labels[~taught])))
         line = _("Never taught, and rightly refused in {share:.1%} of windows: {names}")
         click.echo(line.format(share=refused, names=names))
         figures["untaught_refused"] = refused

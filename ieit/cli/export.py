@@ -8,7 +8,7 @@ from ieit.i18n import _
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _FOR_C = ("name", "single")
-_FOR_UNO = ("grips", "step", "vote", "dwell", "per_count")
+_FOR_UNO = ("grips", "vote", "dwell", "per_count")
 
 
 @click.command()
@@ -19,9 +19,10 @@ _FOR_UNO = ("grips", "step", "vote", "dwell", "per_count")
 @click.option("--single", is_flag=True, help="Compute in float instead of double.")
 @click.option("--uno", is_flag=True, help="Write a stand-alone sketch for an Arduino Uno.")
 @click.option("--grips", type=_FILE, help="With --uno: finger positions, as JSON.")
-@click.option("--step", default=0.05, help="With --uno: seconds between decisions.")
-@click.option("--vote", default=5, help="With --uno: decisions in the majority vote.")
-@click.option("--dwell", default=0.1, help="With --uno: seconds before a gesture is accepted.")
+@click.option("--step", default=0.05, help="Seconds between the controller's decisions.")
+@click.option("--steadiness", type=float, help="From 0, quick, to 1, seldom wrong; by default 0.5.")
+@click.option("--vote", type=int, help="With --uno: take a vote of this many decisions instead.")
+@click.option("--dwell", type=float, help="With --uno: seconds that a vote's winner must last.")
 @click.option("--per-count", default=1.0, help="With --uno: one count, in the training unit.")
 def export(model: Path, out: Path | None, overwrite: bool, uno: bool, **options: Any) -> None:
     """Write a trained MODEL as C99, and report the flash and RAM that it needs."""

@@ -3,9 +3,11 @@ from typing import Any
 
 import click
 
-from ieit._files import atomic_write, notebooks_folder
-from ieit.errors import FileError, IEITError
-from ieit.i18n import _
+from ieit._files import notebooks_folder
+from ieit.cli._language import language_option
+from ieit.errors import IEITError
+from ieit.i18n import _, language
+from ieit.teaching.handouts import copy_labs, handout_name
 
 _ANNOUNCEMENTS = "@jupyterlab/apputils-extension:announcements"
 
@@ -14,40 +16,30 @@ _ANNOUNCEMENTS = "@jupyterlab/apputils-extension:announcements"
 @click.argument("folder", default="ieit-labs", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--port", type=click.IntRange(1, 65535), help="By default 8888, or a free one.")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
-def lab(folder: Path, port: int | None, no_browser: bool) -> None:
+@click.option("--copy-only", is_flag=True, help="Do not start JupyterLab, as on a JupyterHub.")
+@click.option("--solutions", is_flag=True, help="For the teacher: copy the solutions too.")
+@language_option
+def lab(folder: Path, port: int | None, no_browser: bool, copy_only: bool, solutions: bool) -> None:
     """Copy the labs into FOLDER (by default ieit-labs), and open JupyterLab there.
 
     A file that is there already is never replaced. Rename a lab to get a fresh copy of it.
     """
-    from ieit._warm import warm_up
+    from ieit.cli._warm import warm_up
 
-    warm_up()
-    copied, kept = copy_labs(folder)
+    copied, kept = copy_labs(folder, language(), solutions=solutions)
     message = _("The labs are in {folder}. Copied: {copied}; left as they were: {kept}.")
     click.echo(message.format(folder=folder.resolve(), copied=copied, kept=kept))
-    _open_jupyter(folder.resolve(), port, open_browser=not no_browser)
-
-
-def copy_labs(folder: Path) -> tuple[int, int]:
-    """Copy the labs that ``folder`` lacks. Returns how many were copied, and how many not."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        present = {path.name.casefold() for path in folder.iterdir()}
-    except OSError as error:
-        message = _("Cannot write {path}: {reason}.")
-        raise FileError(message.format(path=folder, reason=error.strerror)) from error
-    labs = sorted((notebooks_folder() / "labs").glob("*.ipynb"))
-    missing = [source for source in labs if source.name.casefold() not in present]
-    for source in missing:
-        with atomic_write(folder / source.name) as file:
-            file.write(source.read_bytes())
-    return len(missing), len(labs) - len(missing)
+    if not copy_only:
+        warm_up()
+        _open_jupyter(folder.resolve(), port, open_browser=not no_browser)
 
 
 def _open_jupyter(folder: Path, port: int | None, *, open_browser: bool) -> None:
     from jupyterlab.labapp import LabApp
 
+    start = handout_name(notebooks_folder() / "labs" / "index.ipynb", language())
     options = {
+        "LabApp.default_url": f"/lab/tree/{start}",
         "ServerApp.root_dir": folder,
         "ServerApp.ip": "127.0.0.1",
         "ServerApp.open_browser": open_browser,
@@ -74,5 +66,5 @@ def _open_jupyter(folder: Path, port: int | None, *, open_browser: bool) -> None
 
 
 def _without_announcements(_handler: Any, page: dict[str, Any]) -> dict[str, Any]:
-    """Else each student is asked whether to fetch Jupyter's news."""
+    """Turn off JupyterLab's prompt about fetching news, which every student would see."""
     return page | {"disabledExtensions": [*page.get("disabledExtensions", []), _ANNOUNCEMENTS]}

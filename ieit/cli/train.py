@@ -1,15 +1,12 @@
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import ieit
 from ieit.cli import _inputs, _results
 from ieit.i18n import _
-
-if TYPE_CHECKING:
-    from ieit import Dataset, GestureRecognizer
 
 # Those of ieit.evaluation.METHODS whose models can be saved; a test holds the two together.
 SAVABLE = ("recognizer", "papers", "decursive", "dichotomous", "agglomerative")
@@ -53,50 +50,38 @@ def train(
     gestures: str | None,
     **options: Any,
 ) -> None:
-    """Train a model on INPUTS: files, a folder, a zip, or an example such as sample.
+    """Train a model on INPUTS: files, folders, zips, or an example such as sample.
 
     The figures are those of a model that did not see every third trial. The model that is
     written has then learned from all of them.
     """
     from ieit.data import as_dataset
+    from ieit.evaluation import make_method
 
     _results.check_targets(inputs, results, overwrite, out)
     cutting = {name: options.pop(name) for name in ("window", "step", "skip")}
     with _inputs.plain_warnings() as warned:
-        data = _inputs.open_inputs(inputs, options, cutting)
+        data, how_read = _inputs.open_inputs(inputs, options, cutting)
         if isinstance(data, ieit.Recording):
             data = as_dataset(data, **cutting | {"skip": cutting["skip"] or 0})
         data = data.select(_inputs.listed(gestures)) if gestures else data
-        summary = _results.show_data(data)
-        model = _untrained(data, method, description, parameters)
-        known, held_out = data.split()
-        exam = model.fit(known.windows, known.labels).examine(held_out.windows, held_out.labels)
-        criterion = float(model.rules_.criterion)
+        summary = _results.show_data(data, how_read)
+        chosen = {"description": description} | parameters if description else parameters
+        make_method(method, data.rate, **chosen)  # refuses what is no parameter of the method
+        trained: Any = ieit.train(data, method, **chosen)
+        model, exam, held_out = trained.model, trained.exam, int(trained.exam.forced.sum())
+        criterion = float(trained.examined.rules_.criterion)
         tables = _results.show_exam(exam)
         line = _("Held-out accuracy {accuracy:.1%} on {count} windows; criterion {criterion:.3f}")
-        click.echo(line.format(accuracy=exam.accuracy, count=len(held_out), criterion=criterion))
+        line = line.format(accuracy=exam.accuracy, count=held_out, criterion=criterion)
+        _results.show_accuracy(line, exam)
         if out:
-            ieit.save(model.fit(data.windows, data.labels), out)
+            ieit.save(model, out)
             click.echo(_("Wrote {path}").format(path=out))
     if results:
         summary |= {"method": method, "description": str(model.description)}
         summary |= {"parameters": json.dumps(parameters, ensure_ascii=False)}
-        summary |= {"held_out": len(held_out), "criterion": criterion}
+        summary |= {"held_out": held_out, "criterion": criterion}
         _results.write_results(results, summary | _results.exam_figures(exam), tables, warned)
     if not out:
         click.echo(_("The model was not kept; --out FILE.json keeps it."))
-
-
-def _untrained(
-    data: "Dataset", method: str, description: str | None, parameters: dict[str, Any]
-) -> "GestureRecognizer":
-    from ieit.evaluation import make_method
-
-    if description:
-        parameters = {"description": description} | parameters
-    if parameters.get("base_class") is not None:  # gestures are text, even those named 1 and 2
-        base = parameters["base_class"]
-        parameters = parameters | {
-            "base_class": [*map(str, base)] if isinstance(base, list) else str(base)
-        }
-    return make_method(method, data.rate, **parameters)

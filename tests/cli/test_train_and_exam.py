@@ -1,6 +1,7 @@
 import csv
 import json
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from ieit.cli.train import SAVABLE
 from ieit.data import as_dataset, export
 from ieit.evaluation import METHODS, make_method
 from ieit_hardware import Control, open_device
+from tests.data.questions import noise, table, write
 from tests.data.students import GESTURES, student_file
 
 
@@ -123,3 +125,26 @@ def test_a_model_runs_a_hand_and_goes_onto_an_uno():
     assert "gestures.c" in run("export me.json")
     run("train me.csv --description amplitude --out me.json --overwrite")
     assert ".ino" in run("export me.json --uno --out sketch")
+
+
+def test_folders_from_a_slow_device_whatever_the_letter_case():
+    for folder, names in (("one", ["fist", "rest"]), ("two", ["Fist", "Rest"])):
+        for (gain, name), take in product(zip((9, 1), names, strict=True), range(3)):
+            columns = (np.arange(80) / 10, gain * noise(80, seed=take))
+            write(Path(folder, name, f"{take}.csv"), table(*columns, header="time,ADC"))
+    printed = run("train one --out m.json")
+    assert "Channels: 1 (ADC); rate: 10 Hz; gestures: 2 (fist, rest); trials: 6." in printed
+    assert "Paths: {gesture}/{trial}.csv." in printed
+    assert "(always the commonest gesture: 50.0%)" in printed
+    assert "Accuracy 100.0% on 36 windows" in run("exam m.json two")
+    assert "36 windows" in run("train one/fist one/rest")
+
+
+def test_a_class_column_is_not_learned_as_a_feature():
+    for number in range(3):
+        write(Path(f"myo/{number}.csv"), table(*noise(90, 8, seed=number).T, [number] * 90))
+    printed = run("train myo --features --results r.json")
+    assert "--labels none makes it signal" in printed
+    assert json.loads(Path("r.json").read_bytes())["summary"]["accuracy"] < 0.5
+    assert "Column 9 alone gives the gesture away" in run("train myo --features --labels none")
+    assert "--rate does not apply" in run("train myo --features --rate 200", status=2)

@@ -11,7 +11,7 @@ from ieit._files import atomic_write, cache_folder
 from ieit.errors import IEITError
 from ieit.i18n import _
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parent.parent
 
 
 def warm_up(*, again: bool = False) -> None:
@@ -33,6 +33,7 @@ def warm_up(*, again: bool = False) -> None:
 def _exercise() -> None:
     from ieit.core.settings import Settings
     from ieit.examples import example
+    from ieit.story.article import article
     from ieit.study.depth import climb, go_deeper
     from ieit.study.split import Study
     from ieit.study.tuning import Tuning
@@ -44,3 +45,4 @@ def _exercise() -> None:
         climb(study)
         go_deeper(study, Settings(sequential=True))
         Tuning.of(study, Settings()).at(1.0).radius_curve(0)
+        article()
