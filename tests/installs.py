@@ -1,7 +1,7 @@
 """Check the ways of installing: ``python -m tests.installs``.
 
 They download packages and take minutes, so they are kept out of the test suite; CI runs them.
-Each ends with the real sample on screen in a browser, and the slider moving the charts.
+Each opens the story in a browser, and ends with the slider moving the real sample's charts.
 """
 
 import subprocess
@@ -29,10 +29,12 @@ def check_dashboard(what, browser, command, folder):
         print(f"{what}: serving after {time.monotonic() - started:.1f} s", flush=True)
         tab = Tab(browser)
         tab.page.goto(server.printed)
-        expect(tab.tile("scores")).to_contain_text("scissors")
-        before = tab.drawn("delta", "now", "x")
+        expect(tab.page.locator("#overview")).to_contain_text("a real recording")
+        tab.page.get_by_role("link", name="Explore").first.click()
+        expect(tab.tile("verdict")).to_contain_text("recognized")
+        before = tab.tile("verdict").inner_text()
         tab.press_slider("Tolerance δ", 0.9)
-        eventually(lambda: tab.drawn("delta", "now", "x") != before)
+        eventually(lambda: tab.tile("verdict").inner_text() != before)
         tab.context.close()
         assert tab.problems == []
 
@@ -55,7 +57,7 @@ def main():
         sources = {"wheel": wheel.as_uri(), "git URL": repository}
         for what, source in sources.items():
             run(scripts / "pip", "install", "--quiet", f"ieit[samples] @ {source}")
-            check_dashboard(what, browser, [scripts / "ieit", "serve", "explore"], folder)
+            check_dashboard(what, browser, [scripts / "ieit", "serve"], folder)
             run(scripts / "pip", "uninstall", "--quiet", "--yes", "ieit")
 
 

@@ -1,36 +1,22 @@
 """The rules that hold the project together."""
 
 import ast
-import importlib
+import graphlib
 import json
 import os
+import pkgutil
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
+from tests.sources import PACKAGES, ROOT, imports, modules, public_packages
 from tests.tools import need_package
 
-ROOT = Path(__file__).parent.parent
-PACKAGES = {
-    "ieit": ROOT / "ieit",
-    "ieit_hardware": ROOT / "hardware/ieit_hardware",
-    "ieit_widgets": ROOT / "widgets/ieit_widgets",
-}
 USER_INTERFACE = {"ieit_widgets", "ipywidgets", "anywidget", "bokeh"}
-
-
-def imported_by(folder):
-    found = set()
-    for path in folder.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                found |= {alias.name.partition(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                found.add(node.module.partition(".")[0])
-    return found
 
 
 def python(code, **options):
@@ -39,32 +25,95 @@ def python(code, **options):
     return done.stdout
 
 
-def test_imports_run_one_way():
-    assert not imported_by(PACKAGES["ieit"]) & {"ieit_hardware", "serial", *USER_INTERFACE}
-    assert not imported_by(PACKAGES["ieit_hardware"]) & USER_INTERFACE
-    assert not imported_by(PACKAGES["ieit"] / "core") & {"sklearn", "scipy"}
+def folder_of(module):
+    return ".".join(module.split(".")[:2])
 
 
-def public_names():
-    names = set()
-    for package, folder in PACKAGES.items():
-        for path in folder.rglob("__init__.py"):
-            module = importlib.import_module(
-                ".".join([package, *path.parent.relative_to(folder).parts])
-            )
-            for name in getattr(module, "__all__", ()):
-                getattr(module, name)
-                names.add(f"{module.__name__}.{name}")
-    return names
+def layers():
+    """The height of each folder, from the drawing in the manual, where the top row is highest."""
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    drawing = re.search(r"```text\n(ieit_widgets.*?)```", text, re.S)[1]
+    heights, package = {}, ""
+    for depth, line in enumerate(filter(None, drawing.splitlines())):
+        words = line.split()
+        package = package if line[0] == " " else words.pop(0)
+        heights |= {f"{package}.{word}": -depth for word in words}
+    return heights
+
+
+def test_a_folder_imports_only_from_the_layers_below_it():
+    heights = layers()
+    drawn = {name for name in map(folder_of, modules()) if "." in name and "._" not in name}
+    assert drawn == set(heights)
+    upward = [
+        f"{module} -> {used}"
+        for module in modules()
+        for used in imports(module)
+        if folder_of(used) in heights
+        and folder_of(used) != folder_of(module)
+        and heights[folder_of(used)] >= heights.get(folder_of(module), heights["ieit.core"])
+        and module != "ieit.__main__"
+    ]
+    assert upward == []
+
+
+def test_no_two_modules_import_each_other():
+    order = graphlib.TopologicalSorter({name: imports(name) - {*PACKAGES} for name in modules()})
+    assert set(order.static_order()) >= set(modules())
+
+
+def libraries_of(package):
+    users = [name for name in modules() if f"{name}.".startswith(f"{package}.")]
+    return {used.partition(".")[0] for name in users for used in imports(name)}
+
+
+def test_the_lower_packages_know_no_interface_and_no_port():
+    assert not libraries_of("ieit") & {"serial", *USER_INTERFACE}
+    assert not libraries_of("ieit_hardware") & USER_INTERFACE
+    assert not libraries_of("ieit.core") & {"sklearn", "scipy"}
+
+
+def test_no_folder_reaches_for_the_private_members_of_another():
+    own, reached = {}, []
+    for module, tree in modules().items():
+        for node in ast.walk(tree):
+            mine = own.setdefault(folder_of(module), {"_replace", "_fields", "_asdict"})
+            match node:
+                case ast.FunctionDef(name=name) | ast.Name(id=name, ctx=ast.Store()):
+                    mine.add(name)
+                case ast.Attribute(value=ast.Name(id="self" | "cls"), attr=name):
+                    mine.add(name)
+                case ast.Attribute(value=ast.Call(func=ast.Name(id="super"))):
+                    pass
+                case ast.Attribute(attr=name) | ast.alias(name=name) if re.match("_[a-z]", name):
+                    reached.append((module, name))
+    strangers = [pair for pair in reached if pair[1] not in own[folder_of(pair[0])]]
+    private_modules = {name.rpartition(".")[2] for name in modules()}
+    assert [pair for pair in strangers if pair[1] not in private_modules] == []
+
+
+def test_no_two_classes_share_a_name():
+    classes = (n for tree in modules().values() for n in tree.body if isinstance(n, ast.ClassDef))
+    counts = Counter(node.name for node in classes if not node.name.startswith("_"))
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_the_public_names_are_those_on_record():
     """Add a line for a new name. A line is never removed: programs depend on it."""
     recorded = Path(__file__).with_name("public_names.txt").read_text(encoding="utf-8").split()
-    assert public_names() == set(recorded)
+    assert [name for name in recorded if pkgutil.resolve_name(name) is None] == []
+    exported = {f"{p.__name__}.{name}" for p in public_packages() for name in p.__all__}
+    assert exported == {name for name in recorded if ".rivals." not in name}
+
+
+def test_tab_completion_lists_the_public_names_before_any_is_loaded():
+    listed = python("import ieit, sys; print(*dir(ieit), *sys.modules)").split()
+    assert {"GestureRecognizer", "read", "train"} <= set(listed)
+    assert "numpy" not in listed
 
 
 def test_the_first_chart_waits_for_no_heavy_package():
+    need_package("geomstats")
     code = (
         "from ieit_widgets.dashboards.explore import *; Explore(); import sys; print(*sys.modules)"
     )

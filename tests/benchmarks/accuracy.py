@@ -1,4 +1,4 @@
-"""Accuracy, refusal and speed of the recognizer, of LDA on its features, and of LibEMG.
+"""Accuracy, refusal and speed of the recognizer, of baselines on its features, and of LibEMG.
 
     python -m venv libemg && libemg/bin/pip install libemg==2.0.3
     python -m tests.benchmarks.accuracy DATA --libemg libemg/bin/python
@@ -31,6 +31,7 @@ from tests.benchmarks.sets import SETS, splits
 LIBEMG_GROUPS = ("HTD", "LS4", "TDAR", "TDPSD")
 LIBEMG_THRESHOLD = 0.9  # the default of its add_rejection
 SAME_FEATURES = "lda-same-features"
+USUAL_ROWS = ("recognizer", "mahalanobis", SAME_FEATURES, "speed")
 
 
 class Answers(NamedTuple):
@@ -50,7 +51,7 @@ def our_answers(row, train, test, untaught):
     for gesture in untaught:
         taught = train[train.labels != gesture]
         if row == SAME_FEATURES:
-            model = make_method("lda", train.rate, description="recognizer")
+            model = make_method("lda", train.rate, description="pattern")
         else:
             model = make_method(row, train.rate)
         model.fit(taught.windows, taught.labels)
@@ -167,9 +168,7 @@ def main():
     parser.add_argument("--rows", nargs="+", choices=[*METHODS, SAME_FEATURES, "libemg", "speed"])
     parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS[1:])
     options = parser.parse_args()
-    rows = options.rows or ["recognizer", SAME_FEATURES, "speed"] + ["libemg"] * bool(
-        options.libemg
-    )
+    rows = options.rows or [*USUAL_ROWS, *["libemg"] * bool(options.libemg)]
     if not options.data:
         parser.error("name the data folder, or set IEIT_DATA")
     if "libemg" in rows and not options.libemg:

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 from ieit._files import notebooks_folder
-from ieit._warm import warm_up
+from ieit.cli._warm import warm_up
 from tests.batch.making import notebook, plan
 
 EMPTY_RUNS = 10

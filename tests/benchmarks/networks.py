@@ -17,7 +17,7 @@ import torch
 
 from ieit import IEITWarning
 from ieit._files import data_folder
-from ieit.rivals import LDA, MLP, RecurrentNetwork
+from ieit.baselines import LDA, MLP, RecurrentNetwork
 from tests.benchmarks.accuracy import print_table
 from tests.benchmarks.sets import splits
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ieit import Dataset
 from ieit._files import notebooks_folder
-from ieit._warm import warm_up
+from ieit.cli._warm import warm_up
 from ieit_widgets import ToleranceSlider, Workbench
 from tests.benchmarks.sets import uci
 from tests.browser.driving import Tab, chromium, eventually, serve_folder, write_notebook
@@ -88,7 +88,7 @@ def in_the_kernel(folder):
     for delta in slider.workbench.outcome.tuning.curve.values:
         board._receive(board, {"kind": "drawn", "number": board._sent}, [])
         start = time.perf_counter()
-        slider._controls["delta"].value = delta
+        slider.controls["delta"].value = delta
         times.append(1e3 * (time.perf_counter() - start))
     return times
 

@@ -1,33 +1,38 @@
-"""Continuous recordings through the live path: python -m tests.benchmarks.replay DATA [--sweep]
+"""A steady hand, for all people: python -m tests.benchmarks.replay DATA [PERSON ...]
 
-``myo-continuous`` has two sittings of one person, with a file for each gesture in which rest and
-the gesture alternate every five seconds. The model is trained on the first sitting and run on the
-second, whose first ten seconds of each file serve only for recalibration. ``--sweep`` compares
-controller settings within the first sitting alone; the defaults rest on that table only.
+``myo-continuous`` has three sessions of each person, with a file for each gesture in which rest
+and the gesture alternate every five seconds. The model is trained on the first session. In each
+later one, the start of every file serves for adapting, and the rest is scored.
 
+The scored part goes through ``Control`` with its defaults, which must accept what ``replay`` does.
 The labels are the cues on the screen, so a delay includes the person's reaction.
 """
 
+import copy
 import sys
-from itertools import pairwise, product
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
 
 import ieit
+from ieit.control import replay
 from ieit.signals.windows import sliding_windows
 from ieit_hardware import Control, Controller, open_device
 
 GESTURES = ("rest", "flexion", "extension", "radial", "ulnar", "pronation", "supination", "fist")
-RATE, STEP = 200, 0.05
-REACTION = 1.0  # seconds after a cue in which the hand may still be doing the last one
-MEASURES = "Median delay, s | Missed gestures | False activations a minute |"
+RATE, WINDOW, STRIDE, ADAPTING = 200, 50, 20, 2300
+HEAD = "False a minute | Missed, % | Delay, s | Held, % | Guarded, % |"
 
 
-def sitting(folder, number, start=0, stop=None):
-    """The seconds from ``start`` to ``stop`` of each file of a sitting."""
-    home = Path(folder) / "myo-continuous" / f"12345-{number}"
-    span = slice(start * RATE, stop and stop * RATE)
+def people(folder):
+    homes = (Path(folder) / "myo-continuous").glob("*-*")
+    return sorted({home.name.rpartition("-")[0] for home in homes})
+
+
+def session(folder, person, number, span=slice(None)):
+    """These rows of each file of a session."""
+    home = Path(folder) / "myo-continuous" / f"{person}-{number}"
     tables = [np.loadtxt(home / f"{index}.txt", int, delimiter=",")[span] for index in range(8)]
     return [
         ieit.Recording(rows[:, :8], RATE, labels=np.take(GESTURES, rows[:, 8])) for rows in tables
@@ -35,71 +40,90 @@ def sitting(folder, number, start=0, stop=None):
 
 
 def labeled_windows(recordings):
-    data = ieit.Dataset.from_recordings(recordings, step=0.1, skip=REACTION)
+    """Those that end 1.25 s or more after a cue."""
+    data = ieit.Dataset.from_recordings(recordings, window=0.25, step=STRIDE / RATE, skip=1)
     return data.windows, data.labels
 
 
-def replay(model, recording):
-    """The decisions of the live path, and how many of them differ from the offline ones."""
-    decisions = []
+def models(folder, person):
+    """For each later session, its scored part, and the model in each condition."""
+    trained = ieit.GestureRecognizer(RATE, layout="ring")
+    trained.fit(*labeled_windows(session(folder, person, 1)))
+    for number in (2, 3):
+        start = session(folder, person, number, slice(ADAPTING))
+        free = np.concatenate([sliding_windows(each.samples, WINDOW, STRIDE) for each in start])
+        conditions = {
+            "as trained": trained,
+            "adapted": copy.deepcopy(trained).adapt(free),
+            "recalibrated": copy.deepcopy(trained).recalibrate(*labeled_windows(start)),
+        }
+        yield session(folder, person, number, slice(ADAPTING, None)), conditions
+
+
+def untaught_moves(folder, person, gesture):
+    """For each hold of a gesture that the model never learned, whether the hand moved."""
+
+    def taught(recordings):
+        windows, labels = labeled_windows(recordings)
+        return windows[labels != gesture], labels[labels != gesture]
+
+    model = ieit.GestureRecognizer(RATE, layout="ring").fit(*taught(session(folder, person, 1)))
+    model.recalibrate(*taught(session(folder, person, 2, slice(ADAPTING))))
+    run = replay(model, session(folder, person, 2, slice(ADAPTING, None))[GESTURES.index(gesture)])
+    return [run.false[(run.times > cue.start) & (run.times <= cue.stop)].any() for cue in run.cues]
+
+
+def accepted_live(model, recording):
+    accepted = []
+
+    def keep(_decision, controller):
+        accepted.append(controller.gesture or "")
+
     with (
         open_device(recording, realtime=False) as device,
-        Control(device, model, step=STEP, on_decision=lambda new, _: decisions.append(new)) as run,
+        Control(device, model, on_decision=keep) as control,
     ):
-        run.wait()
-    offline = model.decide(
-        sliding_windows(recording.samples, model.window_size_, round(STEP * RATE))
-    )
-    pairs = zip(decisions, offline, strict=True)
-    return decisions, sum(live.gesture != gesture for live, gesture in pairs)
+        control.wait()
+    return accepted
 
 
-def score(recordings, runs, **settings):
-    """Table cells for a controller with these settings.
-
-    A gesture is missed if the controller never accepts it during its cue. A false activation is
-    the acceptance of a gesture, other than rest, that was not cued in the last second.
-    """
-    delays, false, minutes = [], 0, 0.0
-    for recording, decisions in zip(recordings, runs, strict=True):
-        controller = Controller(**settings)
-        accepted = np.array([controller.update(decision) or "" for decision in decisions])
-        ends = np.array([round(decision.time * RATE) for decision in decisions])
-        for start, stop, label in recording.segments():
-            if label != "rest":
-                hits = ends[(accepted == label) & (ends > start) & (ends <= stop)]
-                delays.append((hits[0] - start) / RATE if len(hits) else np.nan)
-        for (before, gesture), end in zip(pairwise(["", *accepted]), ends, strict=True):
-            cued = recording.labels[max(0, end - round(REACTION * RATE)) : end]
-            false += gesture not in (before, "rest", *cued)
-        minutes += recording.duration / 60
-    missed = f"{np.isnan(delays).sum()} of {len(delays)}"
-    return f"{np.nanmedian(delays):.2f} | {missed} | {false / minutes:.1f} |"
+def cells(runs):
+    means = np.nanmean([[*run.figures.values()] for run in runs], axis=0)
+    return "{:.2f} | {:.1f} | {:.2f} | {:.1f} | {:.2f} |".format(*means * [1, 100, 1, 100, 100])
 
 
-def train(recordings):
-    return ieit.GestureRecognizer(rate=RATE).fit(*labeled_windows(recordings))
-
-
-def across_sittings(folder):
-    model, recordings = train(sitting(folder, 1)), sitting(folder, 2, start=10)
-    print(f"| Model | Controller | Decisions unlike offline | {MEASURES}\n" + "|---" * 6 + "|")
-    for name in ("as trained", "recalibrated"):
-        if name == "recalibrated":
-            model.recalibrate(*labeled_windows(sitting(folder, 2, stop=10)))
-        runs, unlike = zip(*(replay(model, recording) for recording in recordings), strict=True)
-        for controller, settings in (("default", {}), ("none", {"vote": 1, "dwell": 0})):
-            agreement = f"{sum(unlike)} of {sum(map(len, runs))}"
-            print(f"| {name} | {controller} | {agreement} | {score(recordings, runs, **settings)}")
-
-
-def sweep(folder):
-    model, recordings = train(sitting(folder, 1, stop=30)), sitting(folder, 1, start=30)
-    runs = [replay(model, recording)[0] for recording in recordings]
-    print(f"| Vote | Dwell, s | {MEASURES}\n" + "|---" * 5 + "|")
-    for vote, dwell in product((1, 3, 5, 7), (0, 0.05, 0.1, 0.2, 0.3)):
-        print(f"| {vote} | {dwell} | {score(recordings, runs, vote=vote, dwell=dwell)}")
+def main(folder, *chosen):
+    by_row, by_person, unlike = defaultdict(list), defaultdict(list), []
+    for person in chosen or people(folder):
+        for recordings, conditions in models(folder, person):
+            for name, model in conditions.items():
+                run = replay(model, recordings)
+                by_row[name, "default"].append(run)
+                by_person[person, name].append(run)
+                voted = replay(model, recordings, Controller(5, 0.1), guard=False)
+                by_row[name, "vote of 5, no guard"].append(voted)
+                if name == "adapted":
+                    live = [accepted_live(model, each) for each in recordings]
+                    unlike.extend(run.accepted != np.concatenate(live))
+    for title, table in (("Model | Controller", by_row), ("Person | Model", by_person)):
+        print(f"\n| {title} | {HEAD}\n" + "|---" * 7 + "|")
+        for (first, second), runs in table.items():
+            print(f"| {first} | {second} | {cells(runs)}")
+    print(f"\nControl and replay differ in {sum(unlike)} of {len(unlike)} decisions.")
+    for name in conditions:
+        faults = np.concatenate([run.faults for run in by_row[name, "default"]])
+        trips = faults[1:][(faults[1:] != "") & (faults[:-1] == "")]
+        counts = dict(Counter(trips.tolist()))
+        minutes = sum(run.seconds for run in by_row[name, "default"]) / 60
+        print(f"The guard's trips in {minutes:.0f} minutes, {name}: {counts}")
+    moved = [
+        each
+        for person in chosen or people(folder)
+        for gesture in GESTURES[1::2]
+        for each in untaught_moves(folder, person, gesture)
+    ]
+    print(f"An untaught gesture started a movement in {sum(moved)} of {len(moved)} holds.")
 
 
 if __name__ == "__main__":
-    (sweep if "--sweep" in sys.argv else across_sittings)(sys.argv[1])
+    main(*sys.argv[1:])

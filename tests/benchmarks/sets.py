@@ -1,4 +1,4 @@
-"""The five benchmark sets: public recordings, cut into windows and split by trial.
+"""The benchmark sets: public recordings, cut into windows and split by trial.
 
 ========== ==================================== ==========================================
 thesis     three UCI grasps; whole trials       3 folds by trial index mod 3
@@ -6,6 +6,8 @@ uci-trial  six UCI grasps; whole trials         the same
 uci-window 125 samples, first second dropped    test: trial index mod 3 = 2
 myo        52 samples, step 20                  train ``training0``; test ``Test0``, ``Test1``
 3dc        250 samples, step 125                the ``train`` and ``test`` folders
+turned     40 samples, step 10                  see :func:`turned`
+days       512 samples, step 256                see :func:`days`
 ========== ==================================== ==========================================
 """
 
@@ -52,35 +54,62 @@ def uci(name, person, folder):
     return data.select(["spher", "hook", "palm"]) if name == "thesis" else data
 
 
+def turned(folder):
+    """Yield ``(train, fresh, test)`` for each person whose armband was turned after training.
+
+    ``fresh`` is the first repetition after the turn, 15 s; ``test`` holds the three later rounds.
+    """
+    for home in _subfolders(Path(folder) / "myo-shift"):
+        later = [path for n in (2, 3, 4) for path in sorted(home.glob(f"trial_{n}/R_*.csv"))]
+        parts = (home.glob("training/R_*.csv"), home.glob("trial_1/R_0_*.csv"), later)
+        yield tuple(_shifted(sorted(paths)) for paths in parts)
+
+
+def days(folder):
+    """One person's first five trials, and a list of the 116 later ones in their order."""
+    trials = [
+        [Recording(hold.T, 2048, labels=str(gesture)) for gesture, hold in enumerate(np.load(path))]
+        for path in sorted((Path(folder) / "multi-day").glob("trial-*.npy"))
+    ]
+    first = [recording for trial in trials[:5] for recording in trial]
+    cut = [Dataset.from_recordings(each, window=0.25, step=0.125) for each in (first, *trials[5:])]
+    return cut[0], cut[1:]
+
+
+def _shifted(paths):
+    recordings = [Recording(_parsed(path), 200, labels=path.stem[-1]) for path in paths]
+    return Dataset.from_recordings(recordings, window=0.2, step=0.05)
+
+
 def _subfolders(folder):
     return sorted(path for path in folder.iterdir() if path.is_dir())
 
 
-def _myo(home, *sittings):
+def _myo(home, *sessions):
     recordings = [
         Recording(
-            np.fromfile(home / sitting / f"classe_{index}.dat", "<i2").reshape(-1, 8),
+            np.fromfile(home / session / f"classe_{index}.dat", "<i2").reshape(-1, 8),
             rate=200,
             labels=MYO_GESTURES[index % 7],
             name="myo",
             person=home.name,
-            sitting=sitting,
+            session=session,
         )
-        for sitting in sittings
+        for session in sessions
         for index in range(28)
     ]
     return Dataset.from_recordings(recordings, window=52 / 200, step=20 / 200)
 
 
-def _3dc(home, sitting):
+def _3dc(home, session):
     recordings = [
         Recording(
-            _parsed(home / sitting / "EMG" / f"3dc_EMG_gesture_{repetition}_{gesture}.txt"),
+            _parsed(home / session / "EMG" / f"3dc_EMG_gesture_{repetition}_{gesture}.txt"),
             rate=1000,
             labels=str(gesture),
             name="3dc",
             person=home.name,
-            sitting=sitting,
+            session=session,
         )
         for repetition in range(4)
         for gesture in range(11)
