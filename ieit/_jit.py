@@ -1,15 +1,28 @@
 """The one way in which ieit compiles a kernel, and runs one on several cores."""
 
+import functools
 import os
-from collections.abc import Callable, Generator, Sequence
+import sys
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar, cast
+from contextlib import contextmanager, nullcontext
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    def cached_property(function):
+        """Without the lock that all instances share, by which threads would learn in turn."""
+        cached = functools.cached_property(function)
+        cached.lock = nullcontext()
+        return cached
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -32,9 +45,16 @@ def on_all_cores(
     if len(tasks) == 1:
         yield work(tasks[0])
         return
+    with meanwhile(work, tasks) as results:
+        yield from results
+
+
+@contextmanager
+def meanwhile(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Iterator[Result]]:
+    """:func:`on_all_cores`, begun at once, so that the block can do other work before it waits."""
     pool = ThreadPoolExecutor(min(8, os.cpu_count() or 1))
     try:
-        yield from pool.map(work, tasks)
+        yield pool.map(work, tasks)
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -1,11 +1,11 @@
 """From a choice of parameters to the rules that it gives."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ieit._jit import cached_property
 from ieit._types import Floats, Ints
 from ieit.core import grids, radii
 from ieit.core.axes import discriminant_axes

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ieit._jit import cached_property
 from ieit._types import Bools, Floats, Ints, Labels
 from ieit.errors import DataError
 from ieit.i18n import _
@@ -93,13 +93,20 @@ class TrainingMatrix:
             out -= out.mean(axis=0)
         return residuals
 
+    @cached_property
+    def _squares(self) -> Floats:
+        return np.asarray(np.einsum("ij,ij->j", self.residuals, self.residuals))
+
     def within_deviation(self) -> Floats:
         """Each feature's pooled standard deviation within the classes."""
         freedom = max(1, len(self.rows) - len(self.classes))
-        return np.sqrt(np.einsum("ij,ij->j", self.residuals, self.residuals) / freedom)
+        return np.sqrt(self._squares / freedom)
 
     def total_deviation(self) -> Floats:
-        return (self.rows - self.rows[0]).std(axis=0)
+        firsts, count = self.starts[:-1], len(self.rows)
+        means = self.rows[firsts] - self.rows[0] - self.residuals[firsts]  # 0 if it is constant
+        means -= self.sizes @ means / count
+        return np.sqrt((self._squares + self.sizes @ means**2) / count)
 
     def scale(self) -> Floats:
         """The deviation within classes; for a feature that has none, its total deviation or 1."""

@@ -23,7 +23,7 @@ from ieit.estimators.front_end import FrontEnd, Placement
 from ieit.estimators.inputs import InputMatch, match_input
 from ieit.estimators.memory import Memory, training_matrix
 from ieit.estimators.report import Adaptation
-from ieit.estimators.threshold import calibrated_threshold, trials_of
+from ieit.estimators.threshold import learn_calibrated, trials_of
 from ieit.estimators.tree import IEITreeClassifier
 from ieit.i18n import _
 from ieit.signals.profile import strengths
@@ -156,13 +156,12 @@ class GestureRecognizer(Decider):
         matrix = training_matrix(front_end, rows, labels)
         classifier = clone(self.classifier or self.default_classifier())
         check_number("threshold", classifier.threshold)
-        classifier._learn(matrix, progress)
-        if share is not None:
+        if share is None:
+            classifier._learn(matrix, progress)
+        else:
             in_order = given[np.argsort(labels, kind="stable")]
             seconds = front_end.window_size / front_end.rate
-            classifier.threshold = calibrated_threshold(
-                classifier, matrix, in_order, seconds, share
-            )
+            learn_calibrated(classifier, matrix, in_order, seconds, share, progress)
         return self._start(State(front_end, classifier, Memory.of(rows, sizes, labels)))
 
     def recognize(self, window: ArrayLike) -> Recognition:

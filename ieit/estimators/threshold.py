@@ -1,13 +1,13 @@
 """Setting the threshold so that a stated share of unseen taught windows is accepted."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
 
-from ieit._jit import on_all_cores
-from ieit._types import Bools, Floats, Ints, Labels
+from ieit._jit import meanwhile
+from ieit._types import Bools, Floats, Ints, Labels, Progress
 from ieit._warnings import collecting
 from ieit.core.matrix import TrainingMatrix
 from ieit.data.recording import one_per_row
@@ -56,41 +56,40 @@ def held_out_parts(labels: Labels, folds: Ints) -> list[Bools]:
     return [part for part in parts if part.any()]
 
 
-def held_out_familiarity(classifier: MatrixDecider, matrix: TrainingMatrix, folds: Ints) -> Floats:
-    """The greatest membership of rows, each under rules that were learned without its fold."""
-    kept = evenly(matrix.codes, _MOST_ROWS)
-    codes, folds = matrix.codes[kept], folds[kept]
-
-    def examine(unseen: Bools) -> Floats:
-        starts = np.searchsorted(codes[~unseen], np.arange(len(matrix.starts)))
-        with collecting():  # the rules that are kept give the warnings that count
-            part = replace(matrix, rows=matrix.rows[kept[~unseen]], starts=starts)
-            rules = clone(classifier)._learn(part).rules_
-        return np.asarray(rules.judge(matrix.rows[kept[unseen]]).memberships.max(axis=1))
-
-    return np.concatenate([np.empty(0), *on_all_cores(examine, held_out_parts(codes, folds))])
-
-
-def calibrated_threshold(
+def learn_calibrated(
     classifier: MatrixDecider,
     matrix: TrainingMatrix,
     trials: Labels,
     seconds: float,
     share: float,
-) -> float:
-    """The membership that ``share`` of the held-out rows reach, or less if trials are few.
+    progress: Progress | None = None,
+) -> None:
+    """Learn the rules, and set the threshold to what ``share`` of the held-out rows reach.
 
-    It is never above 0: a gesture made a little harder than in training must not be refused
-    while it is still inside its container.
+    It is lower if trials are few, and never above 0: a gesture made a little harder than in
+    training must not be refused while it is still inside its container.
 
     ``trials`` has the trial of each row of the matrix, and ``seconds`` is a window's length.
     """
-    familiarity = held_out_familiarity(classifier, matrix, folds_of(matrix.codes, trials))
-    if not len(familiarity):
-        return classifier.threshold
-    count = count_trials(matrix.codes, trials, seconds)
-    reach = 1 - np.quantile(familiarity, 1 - share)  # in radii
-    return min(0.0, float(1 - reach * (1 + margin_for(count))))
+    kept = evenly(matrix.codes, _MOST_ROWS)
+    codes, folds = matrix.codes[kept], folds_of(matrix.codes, trials)[kept]
+    untaught = copy(classifier)
+
+    def familiarity(unseen: Bools) -> Floats:
+        """The greatest membership of each of these rows, under rules learned without them."""
+        starts = np.searchsorted(codes[~unseen], np.arange(len(matrix.starts)))
+        with collecting():  # the rules that are kept give the warnings that count
+            part = replace(matrix, rows=matrix.rows[kept[~unseen]], starts=starts)
+            rules = copy(untaught)._learn(part).rules_
+        return np.asarray(rules.judge(matrix.rows[kept[unseen]]).memberships.max(axis=1))
+
+    with meanwhile(familiarity, held_out_parts(codes, folds)) as results:
+        classifier._learn(matrix, progress)
+        held_out = list(results)
+    if held_out:
+        reach = 1 - np.quantile(np.concatenate(held_out), 1 - share)  # in radii
+        margin = margin_for(count_trials(matrix.codes, trials, seconds))
+        classifier.threshold = min(0.0, float(1 - reach * (1 + margin)))
 
 
 def margin_for(trials: float) -> float:

@@ -153,13 +153,15 @@ class ControlPanel(LivePanel):
         reveal(has_servos, self._detach)
 
     def _draw(self) -> list[Chart | Note]:
-        setup, control, trained = self.setup, self.setup.control, self.setup.trained
+        setup = self.setup
         hand, arm = hand_note(setup), setup.device.arm
         if arm and arm.gesture != self.pad.value:
             self._mark_stale()  # an arm tells nobody when it is moved
         if self._wants_demo() and not self.job.running and running_loop():
             self._learn_demo()
-        if trained is None and self.job.running:
+        is_busy = self.job.running  # asked first: a job may end, and leave a model, at any moment
+        control, trained = setup.control, setup.trained
+        if is_busy and (control is None or trained is None) and not setup.mismatch:
             hint = _("The hand will follow in a moment.")
             return [hand, banner("gesture", _("Gesture"), hint, _("Learning…"))]
         if control is None or trained is None:
