@@ -69,11 +69,8 @@ def _principal(points: Floats, solved: Floats) -> tuple[Floats, Floats]:
 
 def _spread(size: int, count: int, random: np.random.Generator) -> Floats:
     """``count`` unit columns in ``size`` dimensions, from as few orthogonal frames as possible."""
-    frames = [
-        np.linalg.qr(random.standard_normal((size, min(size, count - done))))[0]
-        for done in range(0, count, size)
-    ]
-    return np.hstack([np.empty((size, 0)), *frames])
+    whole = np.linalg.qr(random.standard_normal((count // size, size, size)))[0]
+    return np.hstack([*whole, np.linalg.qr(random.standard_normal((size, count % size)))[0]])
 
 
 @kernel

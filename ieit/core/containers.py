@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from ieit._checks import check_count, check_number, check_shapes
+from ieit._jit import kernel
 from ieit._types import Bools, Floats, Ints, Words
 from ieit.core import radii
 from ieit.core.bits import hamming, pack
@@ -83,11 +83,20 @@ def votes_needed(sizes: Ints, rho: float) -> Ints:
     return np.array([np.count_nonzero(np.arange(size + 1) / size <= rho) for size in sizes])
 
 
+@kernel
+def _votes(bits: Bools, starts: Ints) -> Ints:
+    """``(classes, bits)``: in how many rows of the class each bit is 1."""
+    votes = np.zeros((len(starts) - 1, bits.shape[1]), dtype=np.int32)
+    for c in range(len(votes)):
+        for i in range(starts[c], starts[c + 1]):
+            for j in range(bits.shape[1]):
+                votes[c, j] += bits[i, j]
+    return votes
+
+
 def build_containers(bits: Bools, starts: Ints, rho: float, scoring: Scoring) -> Containers:
     """Find the centers of the classes of a binary matrix, then their neighbors and radii."""
-    blocks = [slice(start, stop) for start, stop in pairwise(starts)]
-    votes = np.array([bits[block].sum(axis=0, dtype=np.int32) for block in blocks])
-    centers = votes >= votes_needed(np.diff(starts), rho)[:, np.newaxis]
+    centers = _votes(bits, starts) >= votes_needed(np.diff(starts), rho)[:, np.newaxis]
     packed = pack(centers)
     distances = hamming(pack(bits), packed)
     table = np.empty((len(centers), radii.COLUMNS))

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ieit._jit import cached_property
+from ieit._jit import cached_property, kernel
 from ieit._types import Bools, Floats, Ints, Labels
 from ieit.errors import DataError
 from ieit.i18n import _
@@ -84,34 +84,55 @@ class TrainingMatrix:
         return np.array([block.mean(axis=0) for block in self.blocks()])
 
     @cached_property
-    def residuals(self) -> Floats:
-        """Each row less its class's mean."""
-        # Taking the first row off beforehand makes a constant column exactly zero.
-        residuals = np.empty_like(self.rows)
-        for block, out in zip(self.blocks(), np.split(residuals, self.starts[1:-1]), strict=True):
-            np.subtract(block, block[0], out=out)
-            out -= out.mean(axis=0)
-        return residuals
+    def _moments(self) -> tuple[Floats, Floats]:
+        return _class_moments(self.rows, self.starts)
 
-    @cached_property
-    def _squares(self) -> Floats:
-        return np.asarray(np.einsum("ij,ij->j", self.residuals, self.residuals))
+    def write_residuals(self, scale: Floats, out: Floats) -> None:
+        """Write each row less its class's mean, times ``scale``, to the first rows of ``out``."""
+        _residuals(self.rows, self.starts, self._moments[0], scale, out)
 
     def within_deviation(self) -> Floats:
         """Each feature's pooled standard deviation within the classes."""
-        freedom = max(1, len(self.rows) - len(self.classes))
-        return np.sqrt(self._squares / freedom)
+        return np.sqrt(self._moments[1] / max(1, len(self.rows) - len(self.classes)))
 
     def total_deviation(self) -> Floats:
-        firsts, count = self.starts[:-1], len(self.rows)
-        means = self.rows[firsts] - self.rows[0] - self.residuals[firsts]  # 0 if it is constant
+        (means, squares), count = self._moments, len(self.rows)
+        means = means - means[0]  # exact zeros for a constant feature
         means -= self.sizes @ means / count
-        return np.sqrt((self._squares + self.sizes @ means**2) / count)
+        return np.sqrt((squares + self.sizes @ means**2) / count)
 
     def scale(self) -> Floats:
         """The deviation within classes; for a feature that has none, its total deviation or 1."""
         within, total = self.within_deviation(), self.total_deviation()
         return np.where(within > 0, within, np.where(total > 0, total, 1.0))
+
+
+@kernel
+def _class_moments(rows: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    """The mean of each class, and each feature's sum of squares about those means.
+
+    The mean of a feature that is constant in a class is exact, so that it adds no square.
+    """
+    means, squares = np.zeros((len(starts) - 1, rows.shape[1])), np.zeros(rows.shape[1])
+    for c in range(len(means)):
+        block, mean = rows[starts[c] : starts[c + 1]], means[c]
+        for i in range(len(block)):
+            for j in range(len(mean)):
+                mean[j] += block[i, j] - block[0, j]
+        for j in range(len(mean)):
+            mean[j] = block[0, j] + mean[j] / len(block)
+        for i in range(len(block)):
+            for j in range(len(mean)):
+                squares[j] += (block[i, j] - mean[j]) ** 2
+    return means, squares
+
+
+@kernel
+def _residuals(rows: Floats, starts: Ints, means: Floats, scale: Floats, out: Floats) -> None:
+    for c in range(len(means)):
+        for i in range(starts[c], starts[c + 1]):
+            for j in range(len(scale)):
+                out[i, j] = (rows[i, j] - means[c, j]) * scale[j]
 
 
 def as_matrix(X: ArrayLike, width: int | None = None) -> Floats:

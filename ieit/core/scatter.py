@@ -30,8 +30,7 @@ class Scatter:
 
         reversals = _reversals(matrix)
         rows = np.empty((count + len(reversals), size))
-        scale = self.weights * np.sqrt((1 - self._shrinkage) / count)
-        np.multiply(matrix.residuals, scale, out=rows[:count])
+        matrix.write_residuals(self.weights * np.sqrt((1 - self._shrinkage) / count), rows)
         rows[count:] = reversals * self.weights
         self._rows = rows if size > len(rows) else None
         self._products = rows.T @ rows if self._rows is None else rows @ rows.T

@@ -153,7 +153,8 @@ class GestureRecognizer(Decider):
         if self.description == "pattern" and 0 < len(dead) < array.shape[1]:
             front_end = replace(front_end, placement=Placement(ignored=dead))
             rows = front_end.columns.without(rows, dead)
-        matrix = training_matrix(front_end, rows, labels)
+        matrix, memory = training_matrix(front_end, rows, labels), Memory.of(rows, sizes, labels)
+        del rows  # as large as the matrix
         classifier = clone(self.classifier or self.default_classifier())
         check_number("threshold", classifier.threshold)
         if share is None:
@@ -162,7 +163,7 @@ class GestureRecognizer(Decider):
             in_order = given[np.argsort(labels, kind="stable")]
             seconds = front_end.window_size / front_end.rate
             learn_calibrated(classifier, matrix, in_order, seconds, share, progress)
-        return self._start(State(front_end, classifier, Memory.of(rows, sizes, labels)))
+        return self._start(State(front_end, classifier, memory))
 
     def recognize(self, window: ArrayLike) -> Recognition:
         """Decide one window, with the least overhead.
