@@ -9,13 +9,23 @@ from numba.extending import intrinsic
 from ieit._jit import kernel
 from ieit._types import Bools, Ints, Words
 
+# Eight bytes of 0 or 1, times this, have their bits side by side in the top byte.
+_GATHER = np.uint64(0x0102040810204080)
 
+
+@kernel
 def pack(bits: Bools) -> Words:
     """Pack each row; bit ``i`` goes to place ``i % 64`` of word ``i // 64``."""
-    octets = np.packbits(bits, axis=1, bitorder="little")
-    if spare := -octets.shape[1] % 8:
-        octets = np.hstack([octets, np.zeros((len(bits), spare), dtype=np.uint8)])
-    return np.ascontiguousarray(octets).view(np.uint64)
+    words = np.empty((len(bits), (bits.shape[1] + 63) // 64), dtype=np.uint64)
+    padded = np.zeros(64 * words.shape[1], dtype=np.bool_)
+    eights = padded.view(np.uint64)
+    for i in range(len(bits)):
+        for j in range(bits.shape[1]):
+            padded[j] = bits[i, j]
+        octets = words[i].view(np.uint8)
+        for k in range(len(octets)):
+            octets[k] = eights[k] * _GATHER >> np.uint64(56)
+    return words
 
 
 def _type_popcount(_context: Any, _word: Any) -> Any:

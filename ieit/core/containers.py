@@ -51,17 +51,17 @@ class Containers:
             check_number("neighbors", neighbor, 0, count - 1)
 
     @cached_property
-    def _packed(self) -> Words:
+    def packed(self) -> Words:
         return pack(self.centers)
 
     @cached_property
     def between(self) -> Ints:
         """The Hamming distances between all centers."""
-        return hamming(self._packed, self._packed)
+        return hamming(self.packed, self.packed)
 
     def distances(self, bits: Bools) -> Ints:
         """``(rows, classes)``: the Hamming distance of each row to each center."""
-        return hamming(pack(bits), self._packed)
+        return hamming(pack(bits), self.packed)
 
     def resized(self, index: int, radius: int, curve: RadiusCurve) -> Self:
         """The same containers, but with a radius chosen by hand for class ``index``."""

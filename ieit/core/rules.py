@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ieit._checks import check_option, check_shapes
-from ieit._types import Bools, Floats, Ints, Labels
+from ieit._jit import kernel
+from ieit._types import Bools, Floats, Ints, Labels, Words
+from ieit.core.bits import hamming, pack
 from ieit.core.containers import Containers
-from ieit.core.tolerances import Tolerances
+from ieit.core.tolerances import Tolerances, encode
 from ieit.core.transform import Transform
 
 NAMINGS = ("membership", "nearest")
@@ -66,7 +68,18 @@ class Rules:
         return self.tolerances.encode(self.transform(rows))
 
     def distances(self, rows: Floats) -> Ints:
-        return self.containers.distances(self.bits(rows))
+        corridor, centers = self.tolerances, self.containers.packed
+        values = self.transform(rows)
+        return _distances(values, corridor.mean, corridor.widths, corridor.sides, centers)
 
     def judge(self, rows: Floats) -> Verdict:
         return judge(self.distances(rows), self.containers.radii, self.naming)
+
+
+@kernel
+def _distances(values: Floats, mean: Floats, widths: Floats, sides: Floats, centers: Words) -> Ints:
+    """From values to distances in one call, and with the bits of only one row at a time."""
+    distances = np.empty((len(values), len(centers)), dtype=np.int32)
+    for i in range(len(values)):
+        distances[i] = hamming(pack(encode(values[i : i + 1], mean, widths, sides)), centers)[0]
+    return distances

@@ -62,7 +62,7 @@ class Tolerances:
 
     def encode(self, values: Floats) -> Bools:
         """The binary matrix. Bit ``wall * features + feature`` belongs to that wall and feature."""
-        return _encode(values, self.mean, self.widths, self.sides)
+        return encode(values, self.mean, self.widths, self.sides)
 
 
 @kernel
@@ -72,7 +72,7 @@ def deviation(difference: float, side: float) -> float:
 
 
 @kernel
-def _encode(values: Floats, mean: Floats, widths: Floats, sides: Floats) -> Bools:
+def encode(values: Floats, mean: Floats, widths: Floats, sides: Floats) -> Bools:
     walls, features = widths.shape
     bits = np.empty((len(values), walls, features), dtype=np.bool_)
     for row in range(len(values)):

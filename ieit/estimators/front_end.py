@@ -155,11 +155,9 @@ class FrontEnd:
 
     def __call__(self, windows: Floats) -> Floats:
         """The rows that the rules take."""
-        rows = [
-            describe_checked(self.prepared(some), self.description, self.rate)
-            for some in _batches(windows)
-        ]
-        return rows[0] if len(rows) == 1 else np.concatenate(rows)
+        if windows.size > _BATCH and len(windows) > 1:
+            return np.concatenate([self(some) for some in _batches(windows)])
+        return describe_checked(self.prepared(windows), self.description, self.rate)
 
     def measure(self, windows: Floats) -> tuple[Floats, Floats]:
         """What a memory holds: the signed rows, and the strength of each channel."""
@@ -188,7 +186,5 @@ class FrontEnd:
 
 
 def _batches(windows: Floats) -> list[Floats]:
-    if windows.size <= _BATCH:
-        return [windows]
     step = max(1, _BATCH // windows[0].size)
     return [windows[at : at + step] for at in range(0, len(windows), step)]

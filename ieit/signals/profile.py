@@ -82,12 +82,15 @@ def strengths(windows: Floats) -> Floats:
 
 
 @summing_kernel
-def _moving_power(running: Floats, length: int) -> float:
-    """The power of the moving sum, from the running sum."""
-    later, total = running[length:], 0.0
-    for t in range(len(later)):
-        total += (later[t] - running[t]) ** 2
-    return total / len(later)
+def _moving_powers(x: Floats, fours: Floats) -> tuple[float, float]:
+    """The powers of the moving sums of 4 and of 10 samples. The first sample is in neither."""
+    power_4 = power_10 = 0.0
+    for t in range(len(x) - 4):
+        fours[t] = x[t + 1] + x[t + 2] + x[t + 3] + x[t + 4]
+        power_4 += fours[t] ** 2
+    for t in range(len(x) - 10):
+        power_10 += (fours[t] + fours[t + 4] + x[t + 9] + x[t + 10]) ** 2
+    return power_4 / (len(x) - 4), power_10 / (len(x) - 10)
 
 
 @summing_kernel
@@ -111,12 +114,8 @@ def describe_channel(
     out[8], out[9], out[10] = lean / rms**2, lean_d / rms_d**2, lean_dd / rms_dd**2
     for lag in range(2, 5):
         out[9 + lag] = mean_product(x[lag:], x) / rms**2
-    total = 0.0
-    for t in range(len(x)):
-        total += x[t]
-        scratch[t] = total
-    out[14] = math.log(math.sqrt(_moving_power(scratch, 4)) + floor)
-    out[15] = math.log(math.sqrt(_moving_power(scratch, 10)) + floor)
+    for k, low in enumerate(_moving_powers(x, scratch)):
+        out[14 + k] = math.log(math.sqrt(low) + floor)
     return rms, rms_d
 
 

@@ -64,7 +64,7 @@ def as_windows(windows: ArrayLike) -> Floats:
     if array.ndim != 3 or 0 in array.shape:
         message = _("Windows must have the shape (n, channels, samples); got {shape}.")
         raise DataError(message.format(shape=array.shape))
-    if not np.isfinite(array).all():
+    if np.count_nonzero(np.isfinite(array)) < array.size:  # for one window, faster than all()
         window, channel, _sample = np.argwhere(~np.isfinite(array))[0]
         message = _("Window {window} holds NaN or infinity in channel {channel}.")
         raise DataError(message.format(window=window, channel=channel))
