@@ -19,6 +19,12 @@ def discriminant_axes(matrix: TrainingMatrix, count: int, spare: int = 0) -> Flo
     discriminants: summed over many directions, Hamming distance approaches Euclidean. The
     ``spare`` axes point where the classes do not differ, but one that was never taught would.
     """
+    basis, mixes = factored_axes(matrix, count, spare)
+    return basis @ mixes
+
+
+def factored_axes(matrix: TrainingMatrix, count: int, spare: int) -> tuple[Floats, Floats]:
+    """:func:`discriminant_axes` as a product: the few directions that they span, and mixes."""
     means = matrix.means()
     means -= means.mean(axis=0)
     random = np.random.default_rng(0)
@@ -27,17 +33,17 @@ def discriminant_axes(matrix: TrainingMatrix, count: int, spare: int = 0) -> Flo
 
     discriminants, _gaps = _principal(means, solved[: len(means)])
     rank = discriminants.shape[1]
-    axes = (
-        discriminants @ _spread(rank, count, random) if count > rank else discriminants[:, :count]
-    )
+    mixes = _spread(rank, count, random) if count > rank else np.eye(rank, count)
     if not spare:
-        return np.ascontiguousarray(axes)
+        return discriminants, mixes
     others, gaps = _principal(
         strangers, solved[len(means) :] - strangers @ discriminants @ discriminants.T
     )
     # Weighed as in a likelihood ratio, and so that both kinds of axes measure in one unit.
-    weights = np.sqrt(gaps / (1 + gaps) * len(gaps) / rank) * axes.shape[1] / spare
-    return np.hstack([axes, others * weights @ _spread(len(gaps), spare, random)])
+    weights = np.sqrt(gaps / (1 + gaps) * len(gaps) / rank) * count / spare
+    both = np.zeros((rank + len(gaps), count + spare))
+    both[:rank, :count], both[rank:, count:] = mixes, _spread(len(gaps), spare, random)
+    return np.hstack([discriminants, others * weights]), both
 
 
 def _strangers(

@@ -8,7 +8,7 @@ import numpy as np
 from ieit._jit import cached_property
 from ieit._types import Floats, Ints
 from ieit.core import grids, radii
-from ieit.core.axes import discriminant_axes
+from ieit.core.axes import factored_axes
 from ieit.core.containers import build_containers, votes_needed
 from ieit.core.matrix import TrainingMatrix
 from ieit.core.rules import Rules, judge
@@ -38,24 +38,32 @@ class Learner:
     view: View
 
     @cached_property
-    def transform(self) -> Transform:
-        rows, settings, (tau, q, _base) = self.matrix.rows, self.settings, self.view
+    def _plain(self) -> Transform:
+        rows, (tau, q, _base) = self.matrix.rows, self.view
         offset = grids.signal_offset(rows) if q else 0.0
-        plain = Transform(rows.shape[1], tau, q, settings.quantizer, offset)
-        if settings.axes is None:
-            return plain
-        described = self.matrix.with_rows(plain(rows))
-        return replace(plain, axes=discriminant_axes(described, settings.axes, settings.spare_axes))
+        return Transform(rows.shape[1], tau, q, self.settings.quantizer, offset)
+
+    @cached_property
+    def _factors(self) -> tuple[Floats, Floats] | None:
+        if self.settings.axes is None:
+            return None
+        described = self.matrix.with_rows(self._plain(self.matrix.rows))
+        return factored_axes(described, self.settings.axes, self.settings.spare_axes)
+
+    @cached_property
+    def transform(self) -> Transform:
+        factors = self._factors
+        return replace(self._plain, axes=np.matmul(*factors)) if factors else self._plain
 
     @cached_property
     def values(self) -> TrainingMatrix:
         """The training matrix after the time step, quantization and axes."""
-        transform, rows = self.transform, self.matrix.rows
         # A searched corridor ends exactly at some value. One that covers all need not round alike.
         covers = isinstance(self.settings.delta, str) and self.settings.delta == "cover"
-        if covers and transform.axes is not None:
-            return self.matrix.with_rows(transform.quantized(rows) @ transform.axes)
-        return self.matrix.with_rows(transform(rows))
+        if covers and self._factors:
+            basis, mixes = self._factors
+            return self.matrix.with_rows(self._plain(self.matrix.rows) @ basis @ mixes)
+        return self.matrix.with_rows(self.transform(self.matrix.rows))
 
     @cached_property
     def _unit_tolerances(self) -> Tolerances:

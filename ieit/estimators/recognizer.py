@@ -23,7 +23,7 @@ from ieit.estimators.front_end import FrontEnd, Placement
 from ieit.estimators.inputs import InputMatch, match_input
 from ieit.estimators.memory import Memory, training_matrix
 from ieit.estimators.report import Adaptation
-from ieit.estimators.threshold import learn_calibrated, trials_of
+from ieit.estimators.threshold import calibrating, trials_of
 from ieit.estimators.tree import IEITreeClassifier
 from ieit.i18n import _
 from ieit.signals.profile import strengths
@@ -162,7 +162,8 @@ class GestureRecognizer(Decider):
         else:
             in_order = given[np.argsort(labels, kind="stable")]
             seconds = front_end.window_size / front_end.rate
-            learn_calibrated(classifier, matrix, in_order, seconds, share, progress)
+            with calibrating(classifier, matrix, in_order, seconds, share):
+                classifier._learn(matrix, progress)
         return self._start(State(front_end, classifier, memory))
 
     def recognize(self, window: ArrayLike) -> Recognition:

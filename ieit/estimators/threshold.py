@@ -1,5 +1,7 @@
 """Setting the threshold so that a stated share of unseen taught windows is accepted."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 
@@ -7,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ieit._jit import meanwhile
-from ieit._types import Bools, Floats, Ints, Labels, Progress
+from ieit._types import Bools, Floats, Ints, Labels
 from ieit._warnings import collecting
 from ieit.core.matrix import TrainingMatrix
 from ieit.data.recording import one_per_row
@@ -56,15 +58,11 @@ def held_out_parts(labels: Labels, folds: Ints) -> list[Bools]:
     return [part for part in parts if part.any()]
 
 
-def learn_calibrated(
-    classifier: MatrixDecider,
-    matrix: TrainingMatrix,
-    trials: Labels,
-    seconds: float,
-    share: float,
-    progress: Progress | None = None,
-) -> None:
-    """Learn the rules, and set the threshold to what ``share`` of the held-out rows reach.
+@contextmanager
+def calibrating(
+    classifier: MatrixDecider, matrix: TrainingMatrix, trials: Labels, seconds: float, share: float
+) -> Iterator[None]:
+    """While the block learns the rules, find the threshold that ``share`` of held-out rows reach.
 
     It is lower if trials are few, and never above 0: a gesture made a little harder than in
     training must not be refused while it is still inside its container.
@@ -84,7 +82,7 @@ def learn_calibrated(
         return np.asarray(rules.judge(matrix.rows[kept[unseen]]).memberships.max(axis=1))
 
     with meanwhile(familiarity, held_out_parts(codes, folds)) as results:
-        classifier._learn(matrix, progress)
+        yield
         held_out = list(results)
     if held_out:
         reach = 1 - np.quantile(np.concatenate(held_out), 1 - share)  # in radii

@@ -146,7 +146,7 @@ def our_speed(train, test, windows):
     return fit, np.median(seconds)
 
 
-def print_speed(ask, folder, rounds=7):
+def print_speed(ask, folder, rounds=15):
     """The sides take turns, so that both meet the same load; each keeps its best round."""
     _person, train, test = next(splits("3dc", folder))
     sides = [our_speed, partial(ask, "speed")] if ask else [our_speed]
@@ -154,7 +154,7 @@ def print_speed(ask, folder, rounds=7):
     rows = []
     works = ["Fit on one 3dc person", "One 10 x 250 window, samples to decision"]
     for work, (ours, *theirs) in zip(works, 1000 * np.min(timings, axis=0).T, strict=True):
-        versus = [f"{theirs[0]:.3g}", f"{theirs[0] / ours:.1f}x"] if theirs else ["", ""]
+        versus = [f"{theirs[0]:.3g}", f"{theirs[0] / ours:.2f}x"] if theirs else ["", ""]
         rows.append([work, f"{ours:.3g}", *versus])
     print_table(["Time, ms", "recognizer", "LibEMG, LDA on HTD", "Ratio"], rows)
 

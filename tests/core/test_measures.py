@@ -1,9 +1,13 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from ieit import IEIClassifier, IEITError
+from ieit._jit import cached_property
 from ieit.core import disproportion, examine, kullback, overlap, representative_size, shannon
 from ieit.core.axes import discriminant_axes, project
 from ieit.core.matrix import TrainingMatrix
@@ -73,3 +77,26 @@ def test_one_axis_is_fishers(width):
     theirs = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(X, y)
     assert project(X, axes) == pytest.approx(X @ axes)
     assert abs(np.corrcoef(project(X, axes).ravel(), theirs.decision_function(X))[0, 1]) > 0.99
+
+
+def test_deviations_agree_with_numpy_and_are_exactly_zero_for_a_constant():
+    y = np.repeat([0, 1, 2], [7, 3, 12])
+    X = np.random.default_rng(0).normal(5, 2, (len(y), 4))
+    X[:, 0], X[:, 1] = 0.1, 0.1 * y
+    matrix = TrainingMatrix.of(X, y)
+    squares = sum(X[y == c].var(axis=0) * np.sum(y == c) for c in range(3))
+    assert matrix.total_deviation() == pytest.approx(X.std(axis=0))
+    assert matrix.within_deviation() == pytest.approx(np.sqrt(squares / (len(y) - 3)))
+    assert (matrix.total_deviation()[0], *matrix.within_deviation()[:2]) == (0, 0, 0)
+
+
+def test_two_threads_can_each_fill_a_cached_property_at_once():
+    both_inside = threading.Barrier(2)
+
+    class Learner:
+        @cached_property
+        def turn(self):
+            return both_inside.wait(timeout=30)
+
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(lambda each: each.turn, [Learner(), Learner()])) == [0, 1]

@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -122,3 +123,21 @@ def test_accuracy_and_acceptance_on_real_windows(real_data):
     ]
     assert np.mean([exam.accuracy for exam in exams]) >= 0.895
     assert np.mean([exam.accepted for exam in exams]) >= 0.9
+
+
+def test_gestures_that_cannot_be_told_apart_give_one_warning_at_the_callers_line(data):
+    twice = np.concatenate([data.windows[data.labels == "fist"]] * 2)
+    with pytest.warns(IEITWarning, match="No working area") as caught:
+        GestureRecognizer(data.rate).fit(twice, np.repeat(["a", "b"], len(twice) // 2))
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_canceled_fit_leaves_no_model_and_no_thread(data):
+    def cancel(share):
+        raise ieit.Canceled
+
+    recognizer, threads = GestureRecognizer(data.rate), set(threading.enumerate())
+    with pytest.raises(ieit.Canceled):
+        recognizer.fit(data.windows, data.labels, progress=cancel)
+    assert not hasattr(recognizer, "classifier_")
+    assert set(threading.enumerate()) <= threads
