@@ -30,7 +30,7 @@ from ieit.server.site import dashboards
 
 DEFAULT_PORT = 8866
 _LARGEST_REQUEST = 65536  # bytes; uploads go through the kernel's socket
-# Otherwise a browser would load every extension of JupyterLab that happens to be installed.
+# All that our dashboards need. Other notebooks get an empty list, which allows every extension.
 _EXTENSIONS = [
     "anywidget",
     "@jupyter-widgets/jupyterlab-manager",
@@ -193,7 +193,7 @@ def serve(
         VoilaConfiguration={
             "template": "ieit",
             "allow_template_override": "NO",
-            "extension_allowlist": _EXTENSIONS,
+            "extension_allowlist": [] if folder else _EXTENSIONS,
             "prelaunch_hook": pages.before_launch,
             "page_config_hook": _with_lasting_addresses,
             "multi_kernel_manager_class": Kernels,

@@ -115,7 +115,9 @@ class _Kernel:
         self._send("comm_open", opening, metadata={"version": "1.0.0"})
         self._send("comm_msg", {"comm_id": "control", "data": {"method": "request_states"}})
         states = (await self._answer("control"))["states"]
-        boards = [*_boards(states, re.search('"model_id": "(.+?)"', page)[1])]
+        if not (shown := re.search('"model_id": "(.+?)"', page)):
+            raise RuntimeError("the page came without its dashboard")
+        boards = [*_boards(states, shown[1])]
         if not has_bokeh:
             await self._ask(boards[0], "library")
         frames = [await self._ask(board, "hello") for board in boards]
