@@ -202,6 +202,7 @@ def serve(
         KernelManager={"autorestart": False},  # a new kernel would have no dashboard in it
         VoilaExecutor={
             "startup_timeout": 150,  # a class may arrive all at once
+            "iopub_timeout": 150,  # by default, a page whose output is 4 s late is sent empty
             "cell_error_instruction": _("Please try again in a moment."),
         },
     )
