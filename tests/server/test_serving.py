@@ -24,6 +24,13 @@ own += [str(ieit.Library().root), os.environ["IEIT_WORKSPACE"], hasattr(ieit, "t
 ieit.trace = True
 print("FOUND", json.dumps([*own, published().upload_mb, os.getppid()]), "END")
 """
+# As on a crowded server, the output arrives seconds after the word that the cell has run.
+LATE_OUTPUT = """
+import sys, time
+sys.stdout.flush_timeout = sys.stderr.flush_timeout = 0
+get_ipython().kernel.iopub_thread.schedule(lambda: time.sleep(5))
+display(f"LATE {6 * 7}")
+"""
 CAN_FORK = pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked only on Linux")
 
 
@@ -77,6 +84,14 @@ def check_scripts(page):
         assert plain.content == script.content
         since = {"If-Modified-Since": script.headers["Last-Modified"]}
         assert requests.get(script.url, headers=since, timeout=60).status_code == 304
+
+
+def test_a_page_waits_for_late_output_and_gets_the_extensions_of_its_own_widgets(tmp_path):
+    write_notebook(tmp_path / "late.ipynb", LATE_OUTPUT)
+    with serve_folder(tmp_path, "page='late'") as server:
+        page = requests.get(server.printed, timeout=180).text
+    assert "LATE 42" in page
+    assert '"name": "jupyterlab_pygments"' in page  # installed, but no dashboard needs it
 
 
 @CAN_FORK
