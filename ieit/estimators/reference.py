@@ -70,6 +70,7 @@ class Reference:
         solved = self._scatter.solve(rows)
         if codes is None:
             codes = self._distinct(self._guessed(rows, solved), rows)
+            codes = self._distinct(self._clear_of_rest(codes, rows), rows)
         seen = np.unique(codes[codes != UNSURE])
         if len(seen) < 2:
             return Labeling(codes, seen, 0.0, np.inf, np.inf)
@@ -135,6 +136,19 @@ class Reference:
             if counts[code] >= _FEWEST and all(is_apart(code, other) for other in seen):
                 seen.append(code)
         return np.where(np.isin(codes, seen), codes, UNSURE)
+
+    def _clear_of_rest(self, codes: Ints, rows: Floats) -> Ints:
+        """Give up the rows that are not even halfway from the quietest class to their own.
+
+        A gesture's mean, being free to move, would otherwise take over a part of a restless rest.
+        """
+        if not len(seen := np.unique(codes[codes != UNSURE])):
+            return codes
+        rest = min(seen, key=lambda code: self.memory.strength(self.classes[code]).sum())
+        axes = self._solved - self._solved[rest]
+        ways = np.vecdot(self._means - self._means[rest], axes)
+        gone = (rows - rows[codes == rest].mean(axis=0)) @ axes.T
+        return np.where(gone[np.arange(len(rows)), codes] < ways[codes] / 2, UNSURE, codes)
 
 
 def _moved(means: Floats, rows: Floats, chances: Floats, as_one: bool) -> Floats:
