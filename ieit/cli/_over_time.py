@@ -21,7 +21,7 @@ def adapted(model: Any, data: "Dataset", is_labeled: bool) -> Table:
 
     if len(np.unique(data.people)) > 1:
         raise click.UsageError(_("--adapt follows one person. Give only that person's files."))
-    trained, table = copy.deepcopy(model), []
+    trained, table, scored = copy.deepcopy(model), [], []
     for name, rows in rounds(data, np.arange(len(data))).items():
         part = data[rows]
         can_score = is_labeled and is_taught(model, part).any()
@@ -30,9 +30,13 @@ def adapted(model: Any, data: "Dataset", is_labeled: bool) -> Table:
         )
         found = str(model.adapt(part.windows).adaptation_)
         table.append({"round": name, "as_trained": plain, "adapting": adapting, "found": found})
-    _results.show_table(
-        [_("Round"), _("As trained"), _("Adapting")], [[*row.values()][:3] for row in table]
-    )
+        if can_score:
+            scored.append((plain, adapting, len(part)))
+    shown = [[*row.values()][:3] for row in table]
+    if len(scored) > 1:
+        *accuracies, sizes = np.array(scored, dtype=float).T
+        shown.append([_("All rounds"), *np.average(accuracies, axis=1, weights=sizes).tolist()])
+    _results.show_table([_("Round"), _("As trained"), _("Adapting")], shown)
     for before, row in zip([{}, *table], table, strict=False):
         if row["found"] != before.get("found"):
             click.echo(f"{row['round']}: {row['found']}")

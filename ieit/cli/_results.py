@@ -88,6 +88,11 @@ def exam_figures(exam: "Exam") -> dict[str, float]:
 def show_accuracy(line: str, exam: "Exam") -> None:
     """Print the line that gives the accuracy, and under it what to compare that with."""
     click.echo(f"{line}\n({exam.yardsticks})")
+    if exam.accepted < 1:
+        note = _(
+            "Accuracy names every window, even an unknown one. Accepted and right: {share:.1%}"
+        )
+        click.echo(note.format(share=exam.accepted_and_right))
 
 
 def show_table(head: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

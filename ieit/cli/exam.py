@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("model_file", metavar="MODEL", type=_results.FILE)
-@click.option("--adapt", is_flag=True, help="Also adapt, with no labels, after each round.")
+@click.option(
+    "--adapt", is_flag=True, help="Also adapt, with no labels, after each round of trials."
+)
 @click.option("--ring", is_flag=True, help="With --adapt: the band may be turned or mirrored.")
 @click.option("--out", type=_results.FILE, help="With --adapt: save the adapted model here.")
 @click.option("--control", is_flag=True, help="Also score what a hand would have done.")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from ieit._checks import check_number, check_option
-from ieit._labels import check_labels
+from ieit._labels import check_labels, named
 from ieit._types import Floats, Labels, Progress
 from ieit.core.rules import Rules
 from ieit.core.settings import RECOGNIZER_ACCEPTANCE, RECOGNIZER_OPTIONS, RECOGNIZER_THRESHOLD
@@ -248,14 +248,15 @@ class GestureRecognizer(Decider):
         self
         """
         array, labels = self._labeled(windows, y)
-        names, known = np.unique(labels).tolist(), self.classes_.tolist()
+        known = self.classes_.tolist()
+        names = [named(name, known) for name in labels.tolist()]
         if strangers := [name for name in names if name not in known]:
             message = _("{name!r} was never taught; use add_gesture for it.")
             raise DataError(message.format(name=strangers[0]))
-        labels, ring = labels.astype(self.classes_.dtype), self._is_ring()
+        labels, ring = np.array(names, dtype=self.classes_.dtype), self._is_ring()
         return self._step(*adaptation.recalibrate(self._state, array, labels, ring, gains_only))
 
-    def ignore(self, channels: Iterable[int]) -> Self:
+    def ignore(self, channels: Iterable[int] | int) -> Self:
         """Do without some channels from now on, such as one whose electrode has come off.
 
         The rules are learned anew from the other channels. The model still takes windows with all
@@ -263,14 +264,18 @@ class GestureRecognizer(Decider):
 
         Parameters
         ----------
-        channels : list of int
+        channels : int or list of int
             Their indices in a window, from 0.
 
         Returns
         -------
         self
         """
-        listed, every = list(channels), range(check_fitted(self).n_channels_)
+        listed = list(channels) if isinstance(channels, Iterable) else [channels]
+        every = range(check_fitted(self).n_channels_)
+        if any(isinstance(channel, bool | np.bool_) for channel in listed):
+            message = _("Give the channels' indices, not True and False: np.flatnonzero(mask).")
+            raise ParameterError(message)
         for channel in listed:
             check_option("channel", channel, every)
         return self._step(*adaptation.ignore(self._state, map(int, listed)))

@@ -97,7 +97,9 @@ class Adaptation:
 
     def __str__(self) -> str:
         outcomes = {
-            "adapted": _("Learned from {count} gestures."),
+            "adapted": _("Learned from {count} gestures.")
+            if len(self.gestures) != 1
+            else _("Learned from one gesture."),
             "unchanged": _("The rules fit the signal, and are kept."),
             "too few gestures": _(
                 "Too few different gestures were seen to learn from. Make each of them for a "

@@ -60,6 +60,8 @@ def as_windows(windows: ArrayLike) -> Floats:
         array = np.ascontiguousarray(windows, dtype=np.float64)
     except (TypeError, ValueError) as error:
         message = _("Windows must be numbers, and all of one size: {reason}")
+        if hasattr(windows, "windows"):
+            message = _("Give the data set's windows, as in dataset.windows.")
         raise DataError(message.format(reason=error)) from error
     if array.ndim != 3 or 0 in array.shape:
         message = _("Windows must have the shape (n, channels, samples); got {shape}.")

@@ -246,12 +246,43 @@ def test_labels_on_single_rows(path):
         ieit.read(write(path, table(*SIGNAL.T, [*"ab"] * 60, header="a,b,label")), 200)
 
 
-def test_channels_that_take_turns_in_the_rows(path):
-    columns = (np.repeat(TIMES, 2), ["left", "right"] * 120, SIGNAL.ravel())
+@pytest.mark.parametrize("block", [1, 30, 120])
+def test_channels_that_take_turns_in_the_rows(path, block):
+    order = np.arange(240).reshape(-1, block, 2).transpose(0, 2, 1).ravel()
+    columns = (np.repeat(TIMES, 2), np.tile(["left", "right"], 120), SIGNAL.ravel())
+    columns = [np.arange(240), *(column[order] for column in columns)]
     with pytest.warns(ieit.IEITWarning, match="sorted into channels by 'muscle'"):
-        recording = ieit.read(write(path, table(*columns, header="time,muscle,value")))
+        recording = ieit.read(write(path, table(*columns, header="id,time,muscle,value")))
     assert_array_equal(recording.samples, SIGNAL)
     assert (recording.rate, recording.labels) == (500, None)
+
+
+def test_blocks_that_follow_each_other_in_time_are_no_channels(path):
+    columns = (TIMES, np.repeat(["left", "right"], 60), SIGNAL[:, 0], GESTURES)
+    with pytest.warns(ieit.IEITWarning, match="left out: muscle"):
+        recording = ieit.read(write(path, table(*columns, header="time,muscle,value,label")))
+    assert_array_equal(recording.samples, SIGNAL[:, :1])
+
+
+def test_channels_in_different_units_are_pointed_out(path):
+    with pytest.warns(ieit.IEITWarning, match=r"differ in unit \(mV, uV\)"):
+        ieit.read(write(path, table(*SIGNAL.T, header="flexor (mV),extensor (uV)")), 200)
+
+
+def test_the_index_finger_is_not_dropped_in_silence(path):
+    with pytest.warns(ieit.IEITWarning, match="'index' was taken for a counter"):
+        ieit.read(write(path, table(*SIGNAL.T, header="thumb,index")), 200)
+    assert ieit.read(path, 200, channels=["thumb", "index"]).channels == ("thumb", "index")
+    counted = table(np.arange(120) % 50, *SIGNAL.T, header="index,a,b")
+    assert ieit.read(write(path, counted), 200).channels == ("a", "b")
+
+
+def test_times_as_pandas_writes_them_give_the_rate_and_unreadable_ones_are_named(path):
+    spans = [f"0 days 00:00:{time:09.6f}" for time in TIMES]
+    assert ieit.read(write(path, table(spans, *SIGNAL.T, header="time,a,b"))).rate == 500
+    write(path, table([f"tick {n}" for n in range(120)], *SIGNAL.T, header="time,a,b"))
+    with pytest.raises(FileError, match="times in 'time' could not be read"):
+        ieit.read(path)
 
 
 def test_a_table_above_the_table_is_no_title(path):

@@ -6,6 +6,7 @@ import pytest
 
 import ieit
 from ieit import Dataset, GestureRecognizer, IEITError, SimulatedArm
+from ieit.data import as_dataset
 from ieit.storage.models import dumps, loads
 from tests.benchmarks import sets
 
@@ -178,3 +179,30 @@ def test_a_real_armband_that_was_turned(real_data):
     model = GestureRecognizer(train.rate, layout="ring").fit(train.windows, train.labels)
     assert model.score(test.windows, test.labels) < 0.7
     assert model.adapt(fresh.windows).score(test.windows, test.labels) > 0.96
+
+
+def test_a_weak_gesture_does_not_take_over_a_real_rest(real_data):
+    first, second, third = (
+        as_dataset(ieit.read(real_data / f"myo-continuous/54321-{n}", rate=200)) for n in (1, 2, 3)
+    )
+    model = ieit.train(first).model
+    for start in range(0, 720, 80):
+        model.adapt(second.windows[start : start + 80])
+    assert np.mean(model.predict(third.windows[third.labels == "0"]) == "0") > 0.85
+
+
+def test_ignoring_takes_one_index_and_refuses_a_mask(model):
+    with pytest.raises(IEITError, match="not True and False"):
+        model.ignore(np.arange(8) == 5)
+    assert model.ignore(5).placement_.ignored == (5,)
+
+
+def test_recalibrating_takes_numbers_for_labels_that_were_read_as_text(data):
+    numbers = np.unique(data.labels, return_inverse=True)[1]
+    model = GestureRecognizer(data.rate).fit(data.windows, numbers.astype(str))
+    assert [*model.recalibrate(data.windows, numbers).adaptation_.gestures] == [*"01234"]
+
+
+def test_a_data_set_in_place_of_its_windows_is_named(model, data):
+    with pytest.raises(IEITError, match=r"dataset\.windows"):
+        model.adapt(data)

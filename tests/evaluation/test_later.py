@@ -58,5 +58,7 @@ def test_the_command_line(recordings, tmp_path):
     result = CliRunner().invoke(cli.main, [*map(str, ["exam", model, later, *options])])
     assert "turned by 2 electrodes" in result.output
     assert "friday, round 3" in result.output
+    assert "All rounds" in result.output
+    assert "Accepted and right" in result.output
     assert "False activations a minute" in result.output
     assert ieit.load(tmp_path / "adapted.json").placement_.turn

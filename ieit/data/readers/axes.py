@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ieit._types import Ints
 from ieit.data.readers import limits
 from ieit.data.readers.doubts import AXES, Reading
 from ieit.data.readers.table import Column, Table
@@ -83,25 +84,49 @@ def _from_columns(reading: Reading, table: Table) -> Table:
 
 
 def _pivoted(reading: Reading, table: Table) -> Table:
-    """A table in which the channels take turns in the rows, with a column for each of them."""
+    """A table that has a row for each sample of each channel, with a column for each instead."""
     turns = next((c for c in table.columns if _NAMES_CHANNEL.fullmatch(c.name)), None)
-    count = len(np.unique(turns.values)) if turns else 0
-    if not (turns and 1 < count <= min(limits.CHANNELS, table.height / 3)):
+    if turns is None:
         return table
-    if (turns.values[count:] != turns.values[:-count]).any():
+    signals = [c for c in table.columns if c.role in (None, "channels") and c.words is None]
+    shared = [c for c in table.columns if c is not turns and c not in signals]
+    if not (rows := _rows_by_channel(turns, shared)):
         return table
-    stop = table.height - table.height % count
-    names = [f"ch{name}" if name.isdigit() else name for name in turns.labels("")[:count].tolist()]
+    names = turns.labels("")[[each[0] for each in rows]].tolist()
     columns = []
     for column in table.columns:
-        if column is not turns and column.role in (None, "channels") and column.words is None:
-            for n, name in enumerate(names):
-                values = column.values[n:stop:count]
-                columns.append(Column(f"{name} {column.name}", column.unit, "channels", values))
+        if column in shared:
+            columns.append(replace(column, values=_at(column, rows[0])))
         elif column is not turns:
-            columns.append(replace(column, values=column.values[:stop:count]))
+            for name, own in zip(names, rows, strict=True):
+                title = f"{'ch' * name.isdigit()}{name} {column.name}"
+                columns.append(Column(title, column.unit, "channels", _at(column, own)))
     reading.note(_("The rows were sorted into channels by {name!r}.").format(name=turns.name))
     return replace(table, columns=columns, lines=None)
+
+
+def _at(column: Column, rows: Ints) -> NDArray[Any]:
+    """A column that is left out may not have been read, and then has no values."""
+    return column.values[rows[rows < len(column.values)]]
+
+
+def _rows_by_channel(turns: Column, shared: list[Column]) -> list[Ints]:
+    """Each channel's rows, if they take turns, or come in blocks that repeat the other columns."""
+    kinds, firsts = np.unique(turns.values, return_index=True)
+    count, height = len(kinds), len(turns.values)
+    if not 1 < count <= min(limits.CHANNELS, height / 3) or np.isnan(kinds).any():
+        return []
+    if np.array_equal(turns.values[count:], turns.values[:-count]):
+        return [np.arange(first, height - height % count, count) for first in range(count)]
+    rows: list[Ints] = [np.flatnonzero(turns.values == kind) for kind in kinds[np.argsort(firsts)]]
+    # A row's number does not repeat.
+    repeated = [c for c in shared if c.role != "auxiliary" and len(c.values) == height]
+    is_repeated = (
+        np.array_equal(c.values[own], c.values[rows[0]], equal_nan=True)
+        for c in repeated
+        for own in rows
+    )
+    return rows if repeated and all(is_repeated) else []
 
 
 def _settle_rows(reading: Reading, plausible: list[str], height: int, width: int) -> str:

@@ -48,6 +48,9 @@ def interpret(reading: Reading, table: Table) -> Recording:
     lengths = table.trial_lengths
     numbered = np.repeat(np.arange(len(lengths)), lengths) if len(lengths) else restarted
     units = {column.unit for column in channels if not column.unit[:1].isdigit()}
+    if len(units - {""}) > 1 and not table.unit:
+        cause = _("The channels differ in unit ({units}), and were not converted.")
+        reading.note(cause.format(units=listed(sorted(units - {""}))))
     unit = table.unit or (units.pop() if len(units) == 1 else "")
     facts: dict[str, Any] = {"name": reading.stem, "unit": unit} | table.facts
     if by_rows:
@@ -141,6 +144,9 @@ def _timing(
     of_day = clock.holds_clock()
     times = clock.clock() if of_day else clock.numbers()
     if not (stated or reading.arguments.rate):
+        if not np.isfinite(times).any():
+            cause = _("The times in {name!r} could not be read, so they give no rate.")
+            reading.missing_rate = reading.ask("rate", cause.format(name=table.names[position]))
         unit = "s" if of_day else time_unit(clock.name, clock.unit)
         stated = rate_from_times(reading, times, unit)
     return stated, None if of_day else restarts(times)

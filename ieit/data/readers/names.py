@@ -1,6 +1,7 @@
 """What a column's name says: its unit, and the role of the column."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 from ieit.data.readers.cells import NUMBER, clean
@@ -81,6 +82,12 @@ def name_and_unit(cell: str) -> tuple[str, str]:
 
 def says_emg(name: str) -> bool:
     return bool(re.search("emg|емг", name, re.IGNORECASE))
+
+
+def is_index_finger(name: str, others: Iterable[str]) -> bool:
+    """Whether "index" stands beside other fingers, and so may be no counter."""
+    fingers = {"thumb", "middle", "ring", "little", "pinky"}
+    return name.casefold() == "index" and not fingers.isdisjoint(map(str.casefold, others))
 
 
 def has_foreign_unit(name: str, unit: str) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ieit.data.readers import cells, shapes
 from ieit.data.readers.doubts import MARKS, Reading, listed
-from ieit.data.readers.names import has_foreign_unit, is_unit, says_emg
+from ieit.data.readers.names import has_foreign_unit, is_index_finger, is_unit, says_emg
 from ieit.data.readers.table import Column, Table
 from ieit.i18n import _
 
@@ -166,6 +166,9 @@ def _tell_what_is_left_out(reading: Reading, table: Table, roles: Roles) -> None
                 cause = _("Markers were left out: {names}. {argument} makes them the gestures.")
                 texts = listed(event.text for event in column.events)
                 reading.note(cause.format(names=texts, argument=f"labels={name!r}"))
+        elif not given.channels and is_index_finger(name, table.names):
+            cause = _("{name!r} was taken for a counter. If it is signal, choose the channels.")
+            reading.note(cause.format(name=name))
         elif given.channels or column.role not in (None, "channels", "other"):
             continue
         elif column.role is None and _names_gestures([column], least=1):
