@@ -257,6 +257,14 @@ def test_channels_that_take_turns_in_the_rows(path, block):
     assert (recording.rate, recording.labels) == (500, None)
 
 
+def test_a_mistyped_label_does_not_undo_channels_in_blocks(path):
+    labels = ["Rest", *GESTURES[1:], *GESTURES]
+    columns = (np.tile(TIMES, 2), np.repeat(["left", "right"], 120), SIGNAL.T.ravel(), labels)
+    with pytest.warns(ieit.IEITWarning, match="sorted into channels|kept as two gestures"):
+        recording = ieit.read(write(path, table(*columns, header="time,muscle,value,label")))
+    assert_array_equal(recording.samples, SIGNAL)
+
+
 def test_blocks_that_follow_each_other_in_time_are_no_channels(path):
     columns = (TIMES, np.repeat(["left", "right"], 60), SIGNAL[:, 0], GESTURES)
     with pytest.warns(ieit.IEITWarning, match="left out: muscle"):

@@ -121,12 +121,11 @@ def _rows_by_channel(turns: Column, shared: list[Column]) -> list[Ints]:
     rows: list[Ints] = [np.flatnonzero(turns.values == kind) for kind in kinds[np.argsort(firsts)]]
     # A row's number does not repeat.
     repeated = [c for c in shared if c.role != "auxiliary" and len(c.values) == height]
-    is_repeated = (
-        np.array_equal(c.values[own], c.values[rows[0]], equal_nan=True)
-        for c in repeated
-        for own in rows
-    )
-    return rows if repeated and all(is_repeated) else []
+    if not repeated or len({*map(len, rows)}) > 1:
+        return []
+    blocks = (column.values[np.array(rows)] for column in repeated)
+    shares = (np.isclose(each, each[0], 0, 0, equal_nan=True)[1:].mean() for each in blocks)
+    return rows if min(shares) > 0.9 else []  # a mistyped cell does not undo the layout
 
 
 def _settle_rows(reading: Reading, plausible: list[str], height: int, width: int) -> str:
