@@ -18,7 +18,7 @@ if TYPE_CHECKING or sys.version_info >= (3, 12):
     from functools import cached_property as cached_property
 else:
 
-    def cached_property(function):
+    def cached_property(function: Callable[[Any], Result]) -> functools.cached_property[Result]:
         """Without the lock that all instances share, by which threads would learn in turn."""
         cached = functools.cached_property(function)
         cached.lock = nullcontext()

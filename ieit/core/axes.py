@@ -12,19 +12,21 @@ from ieit.core.scatter import Scatter
 _NOVELTY_BY_GROUP, _NOVELTY_BY_FEATURE = 0.1, 0.03
 
 
-def discriminant_axes(matrix: TrainingMatrix, count: int, spare: int = 0) -> Floats:
-    """A ``(features, count + spare)`` projection; on the first ``count`` a class spreads by 1.
+def discriminant_axes(matrix: TrainingMatrix, count: int) -> Floats:
+    """A ``(features, count)`` projection, on which a class spreads by 1.
 
-    Those are the discriminants, turned by seeded rotations if there are more axes than
-    discriminants: summed over many directions, Hamming distance approaches Euclidean. The
-    ``spare`` axes point where the classes do not differ, but one that was never taught would.
+    The axes are the discriminants, turned by seeded rotations if there are more axes than
+    discriminants: summed over many directions, Hamming distance approaches Euclidean.
     """
-    basis, mixes = factored_axes(matrix, count, spare)
+    basis, mixes = factored_axes(matrix, count, spare=0)
     return basis @ mixes
 
 
 def factored_axes(matrix: TrainingMatrix, count: int, spare: int) -> tuple[Floats, Floats]:
-    """:func:`discriminant_axes` as a product: the few directions that they span, and mixes."""
+    """:func:`discriminant_axes` and ``spare`` more, as the few directions they span times mixes.
+
+    The spare axes point where the classes do not differ, but one that was never taught would.
+    """
     means = matrix.means()
     means -= means.mean(axis=0)
     random = np.random.default_rng(0)

@@ -140,7 +140,7 @@ class Reference:
     def _clear_of_rest(self, codes: Ints, rows: Floats) -> Ints:
         """Give up the rows that are not even halfway from the quietest class to their own.
 
-        A gesture's mean, being free to move, would otherwise take over a part of a restless rest.
+        A gesture's mean, being free to move, would otherwise take over a part of a tense rest.
         """
         if not len(seen := np.unique(codes[codes != UNSURE])):
             return codes

@@ -101,7 +101,7 @@ def ieit_serve(folder, *arguments, **environment):
 
 
 def serve_folder(folder, arguments="", **environment):
-    """Serve the notebooks of a folder just as the dashboards are served.
+    """Serve the notebooks of a folder as the dashboards are, but with every extension.
 
     The system calls scripts plain text, as it does on some Windows machines.
     """
