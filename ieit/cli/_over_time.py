@@ -24,14 +24,12 @@ def adapted(model: Any, data: "Dataset", is_labeled: bool) -> Table:
     trained, table, scored = copy.deepcopy(model), [], []
     for name, rows in rounds(data, np.arange(len(data))).items():
         part = data[rows]
-        can_score = is_labeled and is_taught(model, part).any()
-        plain, adapting = (
-            examine(m, part).accuracy if can_score else None for m in (trained, model)
-        )
+        taught = is_taught(model, part).sum() if is_labeled else 0
+        plain, adapting = (examine(m, part).accuracy if taught else None for m in (trained, model))
         found = str(model.adapt(part.windows).adaptation_)
         table.append({"round": name, "as_trained": plain, "adapting": adapting, "found": found})
-        if can_score:
-            scored.append((plain, adapting, len(part)))
+        if taught:
+            scored.append((plain, adapting, taught))
     shown = [[*row.values()][:3] for row in table]
     if len(scored) > 1:
         *accuracies, sizes = np.array(scored, dtype=float).T
